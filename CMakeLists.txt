@@ -12,6 +12,7 @@ include(GNUInstallDirs)
 include(Toolchain)
 include(Cuda)
 include(Dependencies)
+include(Precompiled)
 include(Targets)
 include(Layering)
 

@@ -1,4 +1,4 @@
 meltpath_library(test_heat SOURCES layers.cc plain_simulation.cc
                  DEPS meltpath_test_meshes meltpath_thermal_layer meltpath_planner_order
-                      meltpath_spec meltpath_wire)
-target_compile_options(meltpath_test_heat PRIVATE -O3)
+                      meltpath_spec meltpath_wire
+  OPTIONS -O3)

@@ -36,6 +36,9 @@ DECLARED = re.compile(
     re.MULTILINE,
 )
 
+# clang cannot read the headers that GCC has precompiled.
+PRECOMPILED = re.compile(r" -Winvalid-pch| -include \S*cmake_pch\.hxx")
+
 # An entry of compile_commands.json.
 Command = dict[str, str]
 
@@ -108,13 +111,13 @@ def make_batches(due: Iterable[str], sources: dict[str, list[Command]]) -> list[
 
 def run_tidy(batch: list[str], command: Command, build: Path) -> tuple[bool, str]:
     with tempfile.TemporaryDirectory(dir=build) as folder:
-        words = [f"-p={build}", batch[0]]
+        whole = Path(batch[0])
         if len(batch) > 1:
             whole = Path(folder, "batch.cc")
             whole.write_text("".join(f'#include "{source}"  // NOLINT\n' for source in batch))
-            entry = command | {"file": str(whole), "command": f"{flags_of(command)} -c {whole}"}
-            Path(folder, "compile_commands.json").write_text(json.dumps([entry]))
-            words = [f"-p={folder}", str(whole)]
+        entry = command | {"file": str(whole), "command": f"{flags_of(command)} -c {whole}"}
+        Path(folder, "compile_commands.json").write_text(json.dumps([entry]))
+        words = [f"-p={folder}", str(whole)]
         tidy = subprocess.run([TIDY, "--quiet", *words], capture_output=True, text=True)
     # clang-tidy complains of settings that it cannot parse, and then succeeds.
     return tidy.returncode == 0 and "Error parsing" not in tidy.stderr, tidy.stdout + tidy.stderr
@@ -150,6 +153,7 @@ def main() -> int:
         if file.suffix == ".cu":
             continue
         if any(map(file.is_relative_to, paths)) and not file.is_relative_to(build):
+            command["command"] = PRECOMPILED.sub("", command["command"])
             sources.setdefault(command["file"], []).append(command)
     if not sources:
         parser.error("the build has no such sources")

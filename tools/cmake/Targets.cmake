@@ -9,19 +9,29 @@ function(_meltpath_configure target)
   target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:${MELTPATH_WARNINGS}>)
 endfunction()
 
-# meltpath_library(NAME SOURCES ... [DEPS ...]) makes the target meltpath_NAME.
+# meltpath_library(NAME SOURCES ... [DEPS ...] [OPTIONS ...]) makes the target
+# meltpath_NAME. With compiler options of its own, it has no precompiled headers.
 function(meltpath_library name)
-  cmake_parse_arguments(arg "" "" "SOURCES;DEPS" ${ARGN})
+  cmake_parse_arguments(arg "" "" "SOURCES;DEPS;OPTIONS" ${ARGN})
   add_library(meltpath_${name} STATIC ${arg_SOURCES})
   _meltpath_configure(meltpath_${name})
   target_link_libraries(meltpath_${name} PUBLIC ${arg_DEPS})
+  if(arg_OPTIONS)
+    target_compile_options(meltpath_${name} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:${arg_OPTIONS}>)
+  else()
+    meltpath_use_precompiled(meltpath_${name} meltpath_headers)
+  endif()
 endfunction()
+
+# For inner loops: lets the compiler vectorise them without changing any result.
+set(MELTPATH_NUMERIC -O3 -fno-math-errno -fno-trapping-math)
 
 # meltpath_program(NAME SOURCES ... [DEPS ...]) makes and installs bin/NAME.
 function(meltpath_program name)
   cmake_parse_arguments(arg "" "" "SOURCES;DEPS" ${ARGN})
   add_executable(${name} ${arg_SOURCES})
   _meltpath_configure(${name})
+  meltpath_use_precompiled(${name} meltpath_headers)
   target_link_libraries(${name} PRIVATE ${arg_DEPS})
   add_dependencies(programs ${name})
   install(TARGETS ${name})
@@ -35,6 +45,7 @@ function(meltpath_test name)
   _meltpath_configure(${name}_test)
   # Tests spend their time in the libraries, so optimising them only slows the build.
   target_compile_options(${name}_test PRIVATE -O0)
+  meltpath_use_precompiled(${name}_test meltpath_test_headers)
   target_link_libraries(${name}_test PRIVATE ${arg_DEPS} meltpath_test_support
                         GTest::gmock_main ${MELTPATH_RAPIDCHECK})
   set_target_properties(${name}_test PROPERTIES

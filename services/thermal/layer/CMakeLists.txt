@@ -1,6 +1,5 @@
 meltpath_library(thermal_layer
   SOURCES coupling_fit.cc coverage.cc device_scorer.cc exposure.cc layer_model.cc layout.cc
           medium.cc problem.cc rollout.cc surface.cc surface_map.cc window.cc
-  DEPS meltpath_thermal_kernels meltpath_geometry Eigen3::Eigen TBB::tbb)
-# Lets the compiler vectorise the plain loops that set up a layer.
-target_compile_options(meltpath_thermal_layer PRIVATE -O3 -fno-math-errno)
+  DEPS meltpath_thermal_kernels meltpath_geometry Eigen3::Eigen TBB::tbb
+  OPTIONS -O3 -fno-math-errno)

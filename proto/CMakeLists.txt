@@ -1,7 +1,8 @@
 # meltpath_proto holds the messages; meltpath_grpc adds the stubs and services.
 
-set(messages material tuning plan layer beam simulate train tune build_up job evidence plan_task
-    episodes peaks train_task inspect access gateway worker thermal trainer)
+set(messages material tuning plan layer beam simulate train tune build_up route slice stress job
+    evidence plan_task episodes peaks plate train_task route_task slice_task stress_task inspect
+    access gateway worker thermal trainer)
 set(services gateway worker thermal trainer)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)
@@ -29,5 +30,7 @@ target_link_libraries(meltpath_proto PUBLIC protobuf::libprotobuf)
 
 add_library(meltpath_grpc STATIC ${service_sources})
 target_link_libraries(meltpath_grpc PUBLIC meltpath_proto gRPC::grpc++)
+meltpath_use_precompiled(meltpath_proto meltpath_headers)
+meltpath_use_precompiled(meltpath_grpc meltpath_headers)
 
 install(FILES ${protos} DESTINATION ${CMAKE_INSTALL_DATADIR}/meltpath/proto/meltpath/v1)

@@ -5,6 +5,7 @@
 #        tools/benchmark.sh simulate [--repeats N] [--peer 3DTHESIS_PROGRAM]
 #        tools/benchmark.sh train [--keep DIR]
 #        tools/benchmark.sh beam-control
+#        tools/benchmark.sh route
 #        tools/benchmark.sh fleet [size] [submit] [replicas] [throughput] [memory]
 #
 # MELTPATH_CORPUS names the parts to plan; without it the example part is used.
@@ -16,6 +17,7 @@ case "${1:-}" in
   plan) program=layer_bench ;;
   simulate) program=beam_bench inputs=() ;;
   train) program=small_case_bench ;;
+  route) program=route_bench inputs=() ;;
   fleet) program="" inputs=() ;;
   beam-control) program="" inputs=() ;;
   *)

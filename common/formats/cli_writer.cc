@@ -122,4 +122,17 @@ void AppendCliLayer(const ToolpathLayer& layer, std::string& out) {
 
 void AppendCliFooter(std::string& out) { out += "$$GEOMETRYEND\n"; }
 
+std::string CliOfLayer(const std::string& label, const ToolpathLayer& layer) {
+  CliHeader header{.label = label, .layers = 1};
+  for (const Exposure& e : layer.exposures) {
+    for (const Point p : {e.from, e.to})
+      header.bounds.Add({p.x, p.y, layer.z_mm});
+  }
+  std::string text;
+  AppendCliHeader(header, text);
+  AppendCliLayer(layer, text);
+  AppendCliFooter(text);
+  return text;
+}
+
 }  // namespace meltpath

@@ -29,4 +29,7 @@ void AppendCliLayer(const ToolpathLayer& layer, std::string& out);
 
 void AppendCliFooter(std::string& out);
 
+// A whole file.
+std::string CliOfLayer(const std::string& label, const ToolpathLayer& layer);
+
 }  // namespace meltpath

@@ -2,9 +2,11 @@
 
 #include <utility>
 
+#include "absl/strings/match.h"
 #include "common/base/limits.h"
 #include "common/formats/stl.h"
 #include "common/geometry/repair.h"
+#include "common/text/decode.h"
 
 namespace meltpath {
 namespace {
@@ -135,6 +137,12 @@ absl::StatusOr<Part> Load(std::string_view bytes, double mm_per_unit) {
 }
 
 }  // namespace
+
+bool IsMeshFile(std::string_view bytes) {
+  const std::string start = StartOf(bytes);
+  return !LooksLikeText(bytes) || (absl::StrContains(start, "solid") &&
+                                   absl::StrContains(start, "facet"));
+}
 
 absl::StatusOr<Part> LoadPart(const std::string& name, std::string_view bytes,
                               double mm_per_unit) {

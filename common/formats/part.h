@@ -30,6 +30,9 @@ struct Part {
   std::vector<std::string> warnings;
 };
 
+// Whether the content is that of a mesh, sound or not, rather than other text.
+bool IsMeshFile(std::string_view bytes);
+
 // Reads, scales, checks and repairs a mesh. INVALID_ARGUMENT, with a message
 // that starts with `name`, for a file that is no mesh, is broken, encloses no
 // volume or is past the limits.

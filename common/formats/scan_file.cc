@@ -1,6 +1,5 @@
 #include "common/formats/scan_file.h"
 
-#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "common/base/status.h"
 #include "common/formats/cli_reader.h"
@@ -14,10 +13,7 @@ namespace {
 enum class Format { kUnknown, kCli, kPathCsv, kTracks };
 
 Format Detect(std::string_view bytes) {
-  std::string start(bytes.substr(0, 4096));
-  // This is enough to find ASCII words in UTF-16.
-  std::erase(start, '\0');
-  absl::AsciiStrToLower(&start);
+  const std::string start = StartOf(bytes);
   const auto has = [&](const char* text) {
     return absl::StrContains(start, text);
   };

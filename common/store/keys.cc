@@ -54,6 +54,10 @@ std::string PolicyPrefix(std::string_view name, std::string_view version) {
   return prefix;
 }
 
+std::string PriorsKey(std::string_view name) {
+  return fmt::format("priors/{}", name);
+}
+
 absl::Status ValidateKey(std::string_view key) {
   if (key.size() > kMaxKeyBytes) {
     return BadInput("an object key has {} bytes; the limit is {}", key.size(),

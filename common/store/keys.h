@@ -9,8 +9,8 @@
 
 namespace meltpath {
 
-// Where a tenant has its inputs and policies. The default tenant, whose name is
-// empty, has them at the top.
+// Where a tenant has its inputs, policies and priors. The default tenant, whose
+// name is empty, has them at the top.
 inline constexpr char kTenants[] = "tenants/";
 std::string TenantPrefix(std::string_view tenant);
 
@@ -35,6 +35,13 @@ std::string ArtifactPrefix(std::string_view job_id);
 // The files of one version of a policy. With an empty version, those of all its
 // versions, and with an empty name those of all policies.
 std::string PolicyPrefix(std::string_view name, std::string_view version);
+
+// A set of networks for routes. With an empty name, all sets.
+std::string PriorsKey(std::string_view name);
+
+// What a task has for the case that its job is cancelled, in the scratch
+// folder.
+inline constexpr std::string_view kBestSoFarFile = "best-so-far.pb";
 
 // A key is up to 512 bytes of names joined by '/'. A name is up to 128 ASCII
 // letters, digits, '.', '_' and '-', and does not start with '.'. No key may

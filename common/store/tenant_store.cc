@@ -31,8 +31,9 @@ TenantStore::TenantStore(ObjectStore& store, const std::string& tenant)
     : store_(store), prefix_(TenantPrefix(tenant)) {}
 
 std::string TenantStore::WholeKey(const std::string& key) const {
-  const bool own =
-      key.starts_with(InputKey("")) || key.starts_with(PolicyPrefix("", ""));
+  const bool own = key.starts_with(InputKey("")) ||
+                   key.starts_with(PolicyPrefix("", "")) ||
+                   key.starts_with(PriorsKey(""));
   return own ? prefix_ + key : key;
 }
 

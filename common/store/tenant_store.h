@@ -6,8 +6,8 @@
 
 namespace meltpath {
 
-// What one tenant sees of a store: inputs and policies of its own, under the
-// usual keys. Other keys pass through. `store` must outlive it.
+// What one tenant sees of a store: inputs, policies and priors of its own,
+// under the usual keys. Other keys pass through. `store` must outlive it.
 class TenantStore final : public ObjectStore {
  public:
   TenantStore(ObjectStore& store, const std::string& tenant);

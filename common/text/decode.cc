@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "absl/strings/ascii.h"
+
 namespace meltpath {
 namespace {
 
@@ -101,6 +103,13 @@ absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
                     LineAtEnd(std::string_view(text).substr(0, nul)));
   }
   return text;
+}
+
+std::string StartOf(std::string_view bytes) {
+  std::string start(bytes.substr(0, 4096));
+  std::erase(start, '\0');
+  absl::AsciiStrToLower(&start);
+  return start;
 }
 
 bool LooksLikeText(std::string_view bytes) {

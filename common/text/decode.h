@@ -17,6 +17,10 @@ namespace meltpath {
 // INVALID_ARGUMENT for binary data, UTF-32 and broken UTF-16.
 absl::StatusOr<std::string> DecodeText(std::string_view bytes);
 
+// The first few thousand bytes, in which to look for lower-case ASCII words in
+// any of those encodings.
+std::string StartOf(std::string_view bytes);
+
 // Whether the first bytes could start a text that DecodeText() reads.
 bool LooksLikeText(std::string_view bytes);
 

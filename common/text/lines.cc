@@ -39,6 +39,13 @@ std::string_view Trim(std::string_view text) {
   return text;
 }
 
+std::string_view Unquoted(std::string_view text) {
+  text = Trim(text);
+  const bool quoted =
+      text.size() >= 2 && text.front() == '"' && text.back() == '"';
+  return quoted ? Trim(text.substr(1, text.size() - 2)) : text;
+}
+
 bool EqualsIgnoringCase(std::string_view text, std::string_view lower_case) {
   return std::equal(text.begin(), text.end(), lower_case.begin(),
                     lower_case.end(),

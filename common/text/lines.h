@@ -31,7 +31,13 @@ class TextReader {
   int64_t next_line_ = 1;
 };
 
+// Most lines of text that may stand above a file's content.
+inline constexpr int kMaxTitleLines = 10;
+
 std::string_view Trim(std::string_view text);
+
+// Without blanks and a pair of double quotes around it.
+std::string_view Unquoted(std::string_view text);
 
 // `lower_case` is ASCII.
 bool EqualsIgnoringCase(std::string_view text, std::string_view lower_case);

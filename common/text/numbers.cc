@@ -1,5 +1,6 @@
 #include "common/text/numbers.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
@@ -68,6 +69,24 @@ absl::StatusOr<int> ParseInteger(std::string_view text) {
     return BadInput("{} is out of range", Quoted(text));
   }
   return static_cast<int>(value);
+}
+
+absl::StatusOr<double> DecimalMark::Parse(std::string_view text) {
+  const auto* at = std::find_if(text.begin(), text.end(),
+                                [](char c) { return c == '.' || c == ','; });
+  if (at == text.end()) return ParseNumber(text);
+  if (mark_ != 0 && mark_ != *at) {
+    return BadInput(
+        "{} has a '{}' where earlier numbers have a '{}'; use one "
+        "decimal mark, and none between thousands",
+        Quoted(text), *at, mark_);
+  }
+  mark_ = *at;
+  if (mark_ == '.') return ParseNumber(text);
+  std::string with_point(text);
+  with_point[at - text.begin()] = '.';
+  absl::StatusOr<double> value = ParseNumber(with_point);
+  return value.ok() ? value : BadInput("{} is not a number", Quoted(text));
 }
 
 void AppendExact(double value, std::string& out) {

@@ -16,6 +16,17 @@ absl::StatusOr<double> ParseNumber(std::string_view text);
 // As above, for a whole number that fits an int.
 absl::StatusOr<int> ParseInteger(std::string_view text);
 
+// Reads the numbers of one file, with a decimal point or a decimal comma. A
+// file that has both may use either to group thousands, and is refused.
+class DecimalMark {
+ public:
+  absl::StatusOr<double> Parse(std::string_view text);
+
+ private:
+  // 0 until a number has shown it.
+  char mark_ = 0;
+};
+
 // Appends the fewest digits that ParseNumber() turns back into `value`.
 void AppendExact(double value, std::string& out);
 

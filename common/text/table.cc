@@ -10,8 +10,6 @@
 namespace meltpath {
 namespace {
 
-constexpr int kMaxTitleLines = 10;
-
 void Split(std::string_view line, char separator,
            std::vector<std::string_view>& fields) {
   fields.clear();
@@ -21,11 +19,7 @@ void Split(std::string_view line, char separator,
       if (line[end] == separator && !quoted) break;
       if (line[end] == '"') quoted = !quoted;
     }
-    std::string_view field = Trim(line.substr(at, end - at));
-    if (field.size() >= 2 && field.front() == '"' && field.back() == '"') {
-      field = Trim(field.substr(1, field.size() - 2));
-    }
-    fields.push_back(field);
+    fields.push_back(Unquoted(line.substr(at, end - at)));
     at = end + 1;
   }
 }
@@ -33,25 +27,9 @@ void Split(std::string_view line, char separator,
 }  // namespace
 
 absl::StatusOr<double> TableRow::Number(size_t column) {
-  std::string_view text = Text(column);
-  std::string with_point;
-  if (const size_t at = text.find_first_of(".,");
-      at != std::string_view::npos) {
-    // A file with both may use either to group thousands.
-    if (mark_ != 0 && mark_ != text[at]) {
-      return BadInput(
-          "{}: {} has a '{}' where earlier numbers have a '{}'; use one "
-          "decimal mark, and none between thousands",
-          names_[column], Quoted(text), text[at], mark_);
-    }
-    mark_ = text[at];
-    if (mark_ == ',' && separator_ != ',') {
-      with_point = text;
-      with_point[at] = '.';
-      text = with_point;
-    }
-  }
-  absl::StatusOr<double> value = ParseNumber(text);
+  // Between commas, a quoted comma more likely groups thousands.
+  absl::StatusOr<double> value =
+      separator_ == ',' ? ParseNumber(Text(column)) : mark_.Parse(Text(column));
   if (value.ok()) return value;
   return At(std::string(names_[column]), value.status());
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/text/numbers.h"
 
 namespace meltpath {
 
@@ -28,8 +29,7 @@ class TableRow {
   std::vector<size_t> places_;
   std::vector<std::string_view> fields_;
   char separator_ = ',';
-  // The decimal mark, once a number has shown it.
-  char mark_ = 0;
+  DecimalMark mark_;
 };
 
 // Calls `take` for each row until it fails or sets `done`. `text` comes from

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <string>
 #include <vector>
 
 #include "common/geometry/region.h"
@@ -17,6 +19,29 @@ enum class ExposureKind : uint8_t {
   kSpot
 };
 
+// How a scan file groups its lines.
+enum class RecordShape : uint8_t {
+  kAny,    // Contours are joined up, and all else is not.
+  kLines,  // Apart.
+  kOpen,   // Joined up, enclosing nothing.
+  kOuter,
+  kHole
+};
+
+// What a file says of its exposures, beyond the columns of path.csv.
+struct Style {
+  int part = 1;
+  RecordShape shape = RecordShape::kAny;
+  // False where a default stands in for what the file does not give.
+  bool has_power = true;
+  bool has_speed = true;
+  // Kept for the formats that hold them; common/formats/settings.h has the
+  // names.
+  std::map<std::string, std::string> settings;
+
+  bool operator==(const Style&) const = default;
+};
+
 // One row of path.csv. A gap in time before it is a jump or a pause.
 struct Exposure {
   // Numbers the island, stripe, line or contour within the layer, from 0.
@@ -29,6 +54,8 @@ struct Exposure {
   double duration_s = 0;
   double power_w = 0;
   double sigma_mm = 0;
+  // An index into the layer's styles, if it has any.
+  int style = 0;
 
   bool operator==(const Exposure&) const = default;
 };
@@ -39,6 +66,12 @@ struct ToolpathLayer {
   // Of the layer's top.
   double z_mm = 0;
   std::vector<Exposure> exposures;
+  std::vector<Style> styles;
+
+  const Style& StyleOf(const Exposure& exposure) const {
+    static const Style kPlain;
+    return styles.empty() ? kPlain : styles[exposure.style];
+  }
 
   bool operator==(const ToolpathLayer&) const = default;
 };

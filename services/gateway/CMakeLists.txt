@@ -5,7 +5,7 @@ meltpath_embed(gateway_files
   kOpenApi ${PROJECT_SOURCE_DIR}/docs/openapi.json)
 
 meltpath_library(gateway
-  SOURCES access.cc cleaner.cc dispatcher.cc gateway.cc housekeeper.cc job_kinds.cc job_metrics.cc
+  SOURCES access.cc best_so_far.cc cleaner.cc dispatcher.cc gateway.cc housekeeper.cc job_kinds.cc job_metrics.cc
           labels.cc options.cc page_token.cc policy_calls.cc settings.cc task_call.cc transfer.cc
           validation.cc webhooks.cc
           rest/rest_api.cc rest/rest_call.cc rest/rest_streams.cc

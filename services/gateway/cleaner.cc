@@ -47,8 +47,7 @@ absl::Status CleanFolder(JobTable& table, const std::string& id, bool scratch,
   const absl::StatusOr<v1::Job> job = table.Get(id);
   if (!absl::IsNotFound(job.status())) MP_RETURN_IF_ERROR(job.status());
   const bool needed =
-      job.ok() && (!HasEnded(*job) ||
-                   (!scratch && job->state() == v1::JOB_STATE_SUCCEEDED));
+      job.ok() && (!HasEnded(*job) || (!scratch && HasResults(*job)));
   return needed ? absl::OkStatus() : table.SweepLater(id, age);
 }
 

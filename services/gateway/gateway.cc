@@ -8,6 +8,7 @@
 #include "common/runtime/rpc.h"
 #include "meltpath/v1/gateway.grpc.pb.h"
 #include "services/gateway/access.h"
+#include "services/gateway/best_so_far.h"
 #include "services/gateway/cleaner.h"
 #include "services/gateway/dispatcher.h"
 #include "services/gateway/labels.h"
@@ -134,8 +135,11 @@ class Api final : public v1::GatewayService::Service {
                          const v1::CancelJobRequest* request,
                          v1::CancelJobResponse* response) override {
     return Answer(*context, Role::kSubmit, [&](Visit visit) -> absl::Status {
-      MP_RETURN_IF_ERROR(OwnJob("id", request->id(), visit).status());
-      MP_ASSIGN_OR_RETURN(JobChange cancelled, table_.Cancel(request->id()));
+      MP_ASSIGN_OR_RETURN(const v1::Job job,
+                          OwnJob("id", request->id(), visit));
+      MP_ASSIGN_OR_RETURN(
+          JobChange cancelled,
+          table_.Cancel(job.id(), PublishBestSoFar(job, store_)));
       if (cancelled.changed) dispatcher_.OnJobEnded(cancelled.job);
       *response->mutable_job() = std::move(cancelled.job);
       return absl::OkStatus();

@@ -40,7 +40,7 @@ absl::Status Housekeeper::RemoveObjects(const std::string& job_id) {
   if (job.ok() && !HasEnded(*job)) return absl::OkStatus();
   absl::Status status = DeleteObjects(store_, ScratchPrefix(job_id));
   if (absl::IsUnavailable(status)) return status;
-  if (!job.ok() || job->state() != v1::JOB_STATE_SUCCEEDED) {
+  if (!job.ok() || !HasResults(*job)) {
     status.Update(DeleteObjects(store_, ArtifactPrefix(job_id)));
   }
   return status;

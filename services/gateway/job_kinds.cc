@@ -4,6 +4,7 @@
 #include "common/policy/policy_store.h"
 #include "common/spec/build_up_spec.h"
 #include "common/spec/plan_spec.h"
+#include "common/spec/route_spec.h"
 #include "common/spec/simulate_spec.h"
 #include "common/spec/train_spec.h"
 #include "common/spec/tune_spec.h"
@@ -68,6 +69,20 @@ absl::Status ResolveBuildUp(v1::JobSpec& spec, ObjectStore& /*store*/) {
   return absl::OkStatus();
 }
 
+absl::Status ResolveRoute(v1::JobSpec& spec, ObjectStore& /*store*/) {
+  MP_ASSIGN_OR_RETURN(*spec.mutable_route(), ResolveRouteSpec(spec.route()));
+  return absl::OkStatus();
+}
+
+std::vector<InputField> RouteInputs(v1::JobSpec& job) {
+  v1::RouteSpec& spec = *job.mutable_route();
+  std::vector<InputField> inputs = {{"graph", spec.mutable_graph()}};
+  if (spec.has_edge_list())
+    inputs.push_back({"edge_list", spec.mutable_edge_list()});
+  if (spec.has_score()) inputs.push_back({"score", spec.mutable_score()});
+  return inputs;
+}
+
 std::vector<InputField> NoInputs(v1::JobSpec& /*spec*/) { return {}; }
 
 constexpr JobKind kJobKinds[] = {
@@ -76,6 +91,7 @@ constexpr JobKind kJobKinds[] = {
     {v1::JobSpec::kTrain, "train", ResolveTrain, TrainInputs},
     {v1::JobSpec::kTune, "tune", ResolveTune, TuneInputs, 1},
     {v1::JobSpec::kBuildUp, "build-up", ResolveBuildUp, NoInputs, 1},
+    {v1::JobSpec::kRoute, "route", ResolveRoute, RouteInputs},
 };
 
 }  // namespace

@@ -27,6 +27,8 @@ struct JobKind {
   std::vector<InputField> (*inputs)(v1::JobSpec& spec);
   // The first task's share of the work: 1 if it is the only one.
   double first_weight = 0;
+  // Whether its tasks leave a result for the case that it is cancelled.
+  bool keeps_best = false;
 };
 
 // Null for a spec that is empty, or of a kind that this release does not know.

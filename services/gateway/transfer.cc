@@ -6,6 +6,7 @@
 #include "common/base/status.h"
 #include "common/store/keys.h"
 #include "common/store/sha256.h"
+#include "services/gateway/best_so_far.h"
 #include "services/gateway/table/job_rules.h"
 #include "services/gateway/validation.h"
 
@@ -76,7 +77,7 @@ absl::Status SendArtifact(
     grpc::ServerWriter<v1::DownloadArtifactResponse>& stream) {
   if (request.name().empty()) return BadInput("name is required");
   if (request.offset_bytes() < 0) return BadInput("offset_bytes is negative");
-  if (job.state() != v1::JOB_STATE_SUCCEEDED) {
+  if (!HasResults(job)) {
     return Error(absl::StatusCode::kFailedPrecondition,
                  "job {} has no artifacts: its state is {}", job.id(),
                  StateName(job.state()));
@@ -88,9 +89,8 @@ absl::Status SendArtifact(
     return Error(absl::StatusCode::kNotFound, "job {} has no artifact \"{}\"",
                  job.id(), request.name());
   }
-  MP_ASSIGN_OR_RETURN(
-      const auto reader,
-      store.Open(ArtifactKey(job.id(), file->name()), request.offset_bytes()));
+  MP_ASSIGN_OR_RETURN(const auto reader, store.Open(PublishedKey(job, *file),
+                                                    request.offset_bytes()));
 
   context.AddInitialMetadata(kSizeHeader, std::to_string(file->size_bytes()));
   context.AddInitialMetadata(kHashHeader, file->sha256());

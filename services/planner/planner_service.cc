@@ -7,6 +7,7 @@
 #include "common/worker/serve_task.h"
 #include "services/planner/build_up/build_up_job.h"
 #include "services/planner/plan/plan_job.h"
+#include "services/planner/route/route_job.h"
 #include "services/planner/simulate/simulate_job.h"
 #include "services/planner/task_context.h"
 #include "services/planner/train/train_job.h"
@@ -26,6 +27,7 @@ constexpr std::array kJobKinds = {
     JobKind{v1::JobSpec::kTrain, RunTrainTask},
     JobKind{v1::JobSpec::kTune, RunTuneTask},
     JobKind{v1::JobSpec::kBuildUp, RunBuildUpTask},
+    JobKind{v1::JobSpec::kRoute, RunRouteTask},
 };
 
 absl::StatusOr<v1::TaskOutcome> RunByKind(const TaskContext& context) {

@@ -6,6 +6,7 @@
 #include "meltpath/v1/trainer.grpc.pb.h"
 #include "services/trainer/policy_cache.h"
 #include "services/trainer/remote_environments.h"
+#include "services/trainer/route_task.h"
 #include "services/trainer/train_task.h"
 
 namespace meltpath::trainer {
@@ -32,12 +33,17 @@ class Worker final : public v1::WorkerService::Service {
   grpc::Status RunTask(
       grpc::ServerContext* context, const v1::RunTaskRequest* request,
       grpc::ServerWriter<v1::RunTaskResponse>* writer) override {
-    if (!request->spec().has_train()) {
+    if (!request->spec().has_train() && !request->spec().has_route()) {
       return {grpc::StatusCode::UNIMPLEMENTED,
               "this trainer does not know that kind of job"};
     }
     return ServeTask(*context, *request, *writer, [&](const RunningTask& task) {
-      return Guarded([&] { return RunTrainTask(task, workshop_); });
+      return Guarded([&] {
+        return request->spec().has_train()
+                   ? RunTrainTask(task, workshop_)
+                   : RunRouteTask(task, workshop_.store,
+                                  workshop_.hardware.pool);
+      });
     });
   }
 

@@ -2,6 +2,7 @@
 function(meltpath_bench name)
   add_executable(${name}_bench ${name}_bench.cc)
   _meltpath_configure(${name}_bench)
+  meltpath_use_precompiled(${name}_bench meltpath_headers)
   target_link_libraries(${name}_bench PRIVATE ${ARGN})
   set_target_properties(${name}_bench PROPERTIES
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
@@ -17,3 +18,4 @@ meltpath_bench(beam meltpath_test_beam plain_stencil)
 meltpath_bench(gateway meltpath_grpc meltpath_runtime meltpath_spec)
 meltpath_bench(layer meltpath_test_heat)
 meltpath_bench(small_case meltpath_test_learning)
+meltpath_bench(route meltpath_test_graphs meltpath_trainer_route)

@@ -40,6 +40,8 @@ class Client::Calls {
         stop_(std::move(stop)),
         token_(std::move(token)) {}
 
+  void IgnoreStop() { stop_ = {}; }
+
   void NoteAnswer() {
     answered_ = true;
     away_since_.reset();
@@ -202,6 +204,8 @@ absl::StatusOr<v1::Job> Client::Watch(
   }));
   return response.job();
 }
+
+void Client::IgnoreStop() { calls_->IgnoreStop(); }
 
 absl::StatusOr<v1::Job> Client::Cancel(const std::string& id) {
   v1::CancelJobRequest request;

@@ -44,6 +44,8 @@ class Client {
   absl::StatusOr<v1::Job> Watch(
       const std::string& id, const std::function<void(const v1::Job&)>& show);
   absl::StatusOr<v1::Job> Cancel(const std::string& id);
+  // For the calls that tidy up after a stop.
+  void IgnoreStop();
   absl::Status Delete(const std::string& id);
   // DATA_LOSS if what `write` was given does not match the artifact's hash.
   absl::Status Download(

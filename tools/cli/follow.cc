@@ -75,8 +75,10 @@ absl::StatusOr<v1::Job> Follow(const std::string& id, Client& client,
 absl::Status Verdict(const v1::Job& job) {
   if (job.state() == v1::JOB_STATE_SUCCEEDED) return absl::OkStatus();
   if (job.state() == v1::JOB_STATE_CANCELLED) {
-    return Error(absl::StatusCode::kCancelled, "job {} was cancelled",
-                 job.id());
+    return Error(
+        absl::StatusCode::kCancelled, "job {} was cancelled{}", job.id(),
+        job.artifacts().empty() ? ""
+                                : "; its files hold the best result so far");
   }
   const auto code = static_cast<absl::StatusCode>(job.error().code());
   return {code == absl::StatusCode::kOk ? absl::StatusCode::kUnknown : code,
@@ -84,7 +86,7 @@ absl::Status Verdict(const v1::Job& job) {
 }
 
 absl::Status Deliver(const v1::Job& job, Client& client, OutputFolder& folder) {
-  MP_RETURN_IF_ERROR(Verdict(job));
+  if (job.artifacts().empty()) MP_RETURN_IF_ERROR(Verdict(job));
   MP_RETURN_IF_ERROR(folder.Save(job, client));
   std::vector<std::string> files;
   for (const v1::FileRef& artifact : job.artifacts()) {
@@ -95,7 +97,7 @@ absl::Status Deliver(const v1::Job& job, Client& client, OutputFolder& folder) {
     Print(kind->summarise(job));
   }
   Print(Printable("Wrote " + Listed(files)) + "\n");
-  return absl::OkStatus();
+  return Verdict(job);
 }
 
 }  // namespace meltpath::cli

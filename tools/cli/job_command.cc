@@ -28,12 +28,13 @@ absl::Status RefuseToOverwriteInputs(const JobKind& kind,
   outputs.insert(outputs.end(), {"result.json", "report.html"});
   const std::filesystem::path out = arguments.Text("--out", kDefaultOut);
   for (const std::string& input : inputs) {
-    for (const std::string& output : outputs) {
-      std::error_code missing;
-      if (std::filesystem::equivalent(arguments.Text(input), out / output,
-                                      missing)) {
-        return BadInput("{}: the job would overwrite it; choose another --out",
-                        arguments.Text(input));
+    for (const std::string& path : arguments.Texts(input)) {
+      for (const std::string& output : outputs) {
+        std::error_code missing;
+        if (std::filesystem::equivalent(path, out / output, missing)) {
+          return BadInput(
+              "{}: the job would overwrite it; choose another --out", path);
+        }
       }
     }
   }
@@ -49,7 +50,7 @@ absl::StatusOr<v1::JobSpec> ReadJobSpec(const JobKind& kind,
   for (const JobInput& input : kind.inputs) {
     Spec& own = KindSpec(kind, spec);
     if (arguments.Has(input.option.name)) {
-      InputRef(input, own);
+      ReplaceInput(input, arguments.Texts(input.option.name).size(), own);
     } else if (HasInput(input, own) && !arguments.Has("--gateway") &&
                !arguments.Has("--data") && !arguments.Has("--store")) {
       return BadInput("{}: {} names the file {}; give it with {}",
@@ -83,8 +84,14 @@ absl::StatusOr<v1::Job> Submit(const JobKind& kind, v1::Job job,
                                const Arguments& arguments, Client& client) {
   for (const JobInput& input : kind.inputs) {
     if (!arguments.Has(input.option.name)) continue;
-    MP_ASSIGN_OR_RETURN(InputRef(input, KindSpec(kind, *job.mutable_spec())),
-                        client.Upload(arguments.Text(input.option.name)));
+    const std::vector<std::string> paths = arguments.Texts(input.option.name);
+    const auto refs =
+        ReplaceInput(input, paths.size(), KindSpec(kind, *job.mutable_spec()));
+    // Of a single file that is given twice, the last counts.
+    auto path = paths.end() - std::ssize(refs);
+    for (v1::FileRef* ref : refs) {
+      MP_ASSIGN_OR_RETURN(*ref, client.Upload(*path++));
+    }
   }
   return client.Create(job, arguments.Text("--request-id"));
 }
@@ -155,8 +162,14 @@ absl::Status Run(const JobKind& kind, Arguments arguments) {
     return Error(absl::StatusCode::kCancelled,
                  "stopped; the same command goes on with job {}", job.id());
   }
+  const absl::StatusOr<v1::Job> cancelled = client.Cancel(job.id());
   MP_RETURN_IF_ERROR(At(fmt::format("job {} may still be running", job.id()),
-                        client.Cancel(job.id()).status()));
+                        cancelled.status()));
+  if (cancelled->state() == v1::JOB_STATE_CANCELLED &&
+      !cancelled->artifacts().empty()) {
+    client.IgnoreStop();
+    return Conclude(*cancelled, arguments, *connection, folder.get());
+  }
   return absl::CancelledError("cancelled; nothing was written");
 }
 

@@ -11,8 +11,9 @@ Spec& Member(Spec& message, const std::string& name) {
 }  // namespace
 
 const std::vector<JobKind>& JobKinds() {
-  static const std::vector<JobKind> kinds = {
-      PlanKind(), SimulateKind(), TrainKind(), TuneKind(), BuildUpKind()};
+  static const std::vector<JobKind> kinds = {PlanKind(),    SimulateKind(),
+                                             TrainKind(),   TuneKind(),
+                                             BuildUpKind(), RouteKind()};
   return kinds;
 }
 
@@ -30,12 +31,30 @@ Spec& KindSpec(const JobKind& kind, v1::JobSpec& spec) {
 }
 
 bool HasInput(const JobInput& input, const Spec& spec) {
-  return spec.GetReflection()->HasField(
-      spec, spec.GetDescriptor()->FindFieldByName(input.field));
+  const auto* field = spec.GetDescriptor()->FindFieldByName(input.field);
+  return field->is_repeated() ? spec.GetReflection()->FieldSize(spec, field) > 0
+                              : spec.GetReflection()->HasField(spec, field);
 }
 
 v1::FileRef& InputRef(const JobInput& input, Spec& spec) {
-  return dynamic_cast<v1::FileRef&>(Member(spec, input.field));
+  const auto* field = spec.GetDescriptor()->FindFieldByName(input.field);
+  return dynamic_cast<v1::FileRef&>(
+      field->is_repeated()
+          ? *spec.GetReflection()->MutableRepeatedMessage(&spec, field, 0)
+          : Member(spec, input.field));
+}
+
+std::vector<v1::FileRef*> ReplaceInput(const JobInput& input, int files,
+                                       Spec& spec) {
+  const auto* field = spec.GetDescriptor()->FindFieldByName(input.field);
+  if (!field->is_repeated()) return {&InputRef(input, spec)};
+  spec.GetReflection()->ClearField(&spec, field);
+  std::vector<v1::FileRef*> refs(files);
+  for (v1::FileRef*& ref : refs) {
+    ref = dynamic_cast<v1::FileRef*>(
+        spec.GetReflection()->AddMessage(&spec, field));
+  }
+  return refs;
 }
 
 }  // namespace meltpath::cli

@@ -13,7 +13,7 @@ namespace meltpath::cli {
 // An argument that names a file to upload.
 struct JobInput {
   Option option;
-  // The spec's FileRef that stands for it.
+  // The spec's FileRef that stands for it, or its list of them.
   std::string field;
 };
 
@@ -45,13 +45,18 @@ const JobKind* FindJobKind(const v1::JobSpec& spec);
 // The kind's own message within `spec`, made if need be.
 Spec& KindSpec(const JobKind& kind, v1::JobSpec& spec);
 bool HasInput(const JobInput& input, const Spec& spec);
+// Of a list, the first.
 v1::FileRef& InputRef(const JobInput& input, Spec& spec);
+// Makes room for the files that the command line gives, in place of the spec's.
+std::vector<v1::FileRef*> ReplaceInput(const JobInput& input, int files,
+                                       Spec& spec);
 
 JobKind PlanKind();
 JobKind SimulateKind();
 JobKind TrainKind();
 JobKind TuneKind();
 JobKind BuildUpKind();
+JobKind RouteKind();
 
 // For the fields of a spec's `tuning`, but for its method.
 std::vector<SpecFlag> TuningFlags();

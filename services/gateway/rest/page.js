@@ -67,7 +67,7 @@ function cells(job) {
   const button = (text, action) => element("button", { onclick: acting(() => action(job)) }, text);
   const actions = [];
   if (state === "queued" || state === "running") actions.push(button("Cancel", cancel));
-  if (state === "succeeded") actions.push(button("Report", openReport));
+  if (state === "succeeded" || job.artifacts?.length) actions.push(button("Report", openReport));
   return [
     element("td", {}, job.id),
     element("td", {}, kind.replace("_", "-")),

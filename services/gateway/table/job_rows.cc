@@ -93,10 +93,16 @@ absl::Status MergeStoredOutcomes(SqlSession& sql, v1::Job& job) {
   return absl::OkStatus();
 }
 
-absl::Status EndStoredJob(SqlSession& sql, v1::Job& job, v1::JobState state) {
+absl::Status EndStoredJob(SqlSession& sql, v1::Job& job, v1::JobState state,
+                          const v1::TaskOutcome& kept) {
   MP_ASSIGN_OR_RETURN(const int64_t now_ms, NowMs(sql));
   EndJob(job, state, now_ms);
   MP_RETURN_IF_ERROR(MergeStoredOutcomes(sql, job));
+  if (kept.has_summary()) {
+    *job.mutable_summary() = kept.summary();
+    *job.mutable_artifacts() = kept.artifacts();
+    *job.mutable_warnings() = kept.warnings();
+  }
   MP_RETURN_IF_ERROR(SaveJob(sql, job));
   MP_RETURN_IF_ERROR(ClearTasks(sql, job.id()));
   if (job.has_webhook()) {

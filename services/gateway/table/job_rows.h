@@ -39,7 +39,8 @@ absl::Status ClearTasks(SqlSession& sql, const std::string& job_id);
 absl::Status MergeStoredOutcomes(SqlSession& sql, v1::Job& job);
 
 // Also queues the job's webhook and the sweep of its objects.
-absl::Status EndStoredJob(SqlSession& sql, v1::Job& job, v1::JobState state);
+absl::Status EndStoredJob(SqlSession& sql, v1::Job& job, v1::JobState state,
+                          const v1::TaskOutcome& kept = {});
 absl::Status RequestSweep(SqlSession& sql, const std::string& job_id);
 
 // The keys of the uploads that the job reads, in the whole store.

@@ -47,6 +47,10 @@ bool HasEnded(const v1::Job& job) {
          job.state() != v1::JOB_STATE_RUNNING;
 }
 
+bool HasResults(const v1::Job& job) {
+  return job.state() == v1::JOB_STATE_SUCCEEDED || !job.artifacts().empty();
+}
+
 std::string StateName(v1::JobState state) {
   return absl::AsciiStrToLower(
       absl::StripPrefix(v1::JobState_Name(state), "JOB_STATE_"));

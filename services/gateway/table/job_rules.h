@@ -14,6 +14,9 @@ namespace meltpath::gateway {
 
 bool HasEnded(const v1::Job& job);
 
+// Whether it succeeded, or was cancelled with a result so far.
+bool HasResults(const v1::Job& job);
+
 // Such as "running".
 std::string StateName(v1::JobState state);
 

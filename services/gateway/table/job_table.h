@@ -105,8 +105,13 @@ class JobTable {
   // How many jobs are in `state`.
   virtual absl::StatusOr<int64_t> Count(v1::JobState state) = 0;
 
-  // Leaves a job that has ended unchanged.
-  virtual absl::StatusOr<JobChange> Cancel(const std::string& id) = 0;
+  // Leaves a job that has ended unchanged. The job takes the artifacts, summary
+  // and warnings of `kept`.
+  virtual absl::StatusOr<JobChange> Cancel(const std::string& id,
+                                           const v1::TaskOutcome& kept) = 0;
+  absl::StatusOr<JobChange> Cancel(const std::string& id) {
+    return Cancel(id, {});
+  }
 
   // FAILED_PRECONDITION until the job has ended.
   virtual absl::Status Delete(const std::string& id) = 0;

@@ -24,7 +24,8 @@ class SqlJobTable final : public JobTable {
       const std::string& tenant, const std::string& request_id) override;
   absl::StatusOr<JobPage> List(const JobQuery& query) override;
   absl::StatusOr<int64_t> Count(v1::JobState state) override;
-  absl::StatusOr<JobChange> Cancel(const std::string& id) override;
+  absl::StatusOr<JobChange> Cancel(const std::string& id,
+                                   const v1::TaskOutcome& kept) override;
   absl::Status Delete(const std::string& id) override;
 
   // In sql_tasks.cc.

@@ -177,11 +177,12 @@ absl::StatusOr<int64_t> SqlJobTable::Count(v1::JobState state) {
   });
 }
 
-absl::StatusOr<JobChange> SqlJobTable::Cancel(const std::string& id) {
+absl::StatusOr<JobChange> SqlJobTable::Cancel(const std::string& id,
+                                              const v1::TaskOutcome& kept) {
   return db_->Write([&](SqlSession& sql) -> absl::StatusOr<JobChange> {
     MP_ASSIGN_OR_RETURN(v1::Job job, LockJob(sql, id));
     if (HasEnded(job)) return JobChange{std::move(job), false};
-    MP_RETURN_IF_ERROR(EndStoredJob(sql, job, v1::JOB_STATE_CANCELLED));
+    MP_RETURN_IF_ERROR(EndStoredJob(sql, job, v1::JOB_STATE_CANCELLED, kept));
     return JobChange{std::move(job), true};
   });
 }

@@ -38,7 +38,9 @@ Table FieldTable(const std::string& title, const Message& message) {
   message.GetReflection()->ListFields(message, &fields);
   for (const FieldDescriptor* field : fields) {
     // Files and the material have tables of their own.
-    if (field->message_type() == v1::Tuning::descriptor()) {
+    const auto* type = field->message_type();
+    if (type != nullptr && type != v1::FileRef::descriptor() &&
+        type != v1::Material::descriptor()) {
       for (auto& row :
            FieldTable("", message.GetReflection()->GetMessage(message, field))
                .rows) {
@@ -92,11 +94,13 @@ void AddRecordSection(report::Page& page, const JobRecord& record) {
       "Made by Meltpath {}. result.json has this record and the figures.",
       record.version));
   page.AddRow({Draw(FileTable(record))});
-  page.AddRow(
-      {Draw(FieldTable("Effective spec", record.spec)),
-       report::Html("<div>{}{}</div>",
-                    Draw(FieldTable("Material properties", record.material)),
-                    Draw(record.totals))});
+  page.AddRow({Draw(FieldTable("Effective spec", record.spec)),
+               report::Html("<div>{}{}</div>",
+                            record.material.ByteSizeLong() == 0
+                                ? report::Html()
+                                : Draw(FieldTable("Material properties",
+                                                  record.material)),
+                            Draw(record.totals))});
 }
 
 }  // namespace meltpath::planner

@@ -1,0 +1,43 @@
+// Graphs as node and edge lists, OBJ files, and frames in JSON.
+
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/graph/graph.h"
+
+namespace meltpath {
+
+struct GraphFile {
+  std::vector<Point3> nodes;
+  // Checked against the nodes, but perhaps repeated.
+  std::vector<NodePair> edges;
+  // False for a node list.
+  bool has_edges = false;
+  // The rest comes from frame files alone.
+  std::vector<bool> grounded;
+  std::optional<double> modulus_mpa;
+  std::optional<double> shear_modulus_mpa;
+  std::optional<double> density_kg_m3;
+  std::optional<double> diameter_mm;
+};
+
+// Tells the three apart by content. Errors name the file, the place and the
+// cause.
+absl::StatusOr<GraphFile> ReadGraphFile(const std::string& name,
+                                        std::string_view bytes);
+
+// Adds the edges of an edge list, whose nodes count from 0.
+absl::Status ReadEdgeList(const std::string& name, std::string_view bytes,
+                          GraphFile& file);
+
+// Checks and adds one node, or one edge between numbers that count from
+// `first`.
+absl::Status AddNode(Point3 node, GraphFile& file);
+absl::Status AddEdge(double from, double to, int first, GraphFile& file);
+
+}  // namespace meltpath

@@ -1,0 +1,8 @@
+meltpath_library(frame SOURCES frame_solver.cc reach.cc DEPS meltpath_graph Eigen3::Eigen
+                 OPTIONS ${MELTPATH_NUMERIC})
+meltpath_library(route
+  SOURCES disassembly.cc fibre_walk.cc judge.cc judge_wireframe.cc local_graph.cc local_planner.cc
+          metal_walk.cc regions.cc wireframe_walk.cc
+  DEPS meltpath_frame TBB::tbb)
+meltpath_library(route_input SOURCES route_input.cc
+                 DEPS meltpath_route meltpath_formats meltpath_spec meltpath_store)

@@ -1,0 +1,27 @@
+// Orders of a raster's nodes.
+
+#pragma once
+
+#include <vector>
+
+#include "common/route/problem.h"
+
+namespace meltpath::planner {
+
+struct MetalOptions {
+  int max_jumps = 0;
+  double speed_mm_s = 1200;
+  double diffusivity_mm2_s = 6.45;
+};
+
+// Two candidates, with long tracks along x and along y. Each goes next to the
+// track that the earlier ones have warmed least.
+std::vector<route::Steps> SearchMetal(const route::Problem& problem,
+                                      const MetalOptions& options);
+
+// The usual patterns: rows to and fro, and square islands whose direction
+// alternates.
+route::Steps Zigzag(const Pixels& pixels);
+route::Steps Chessboard(const Pixels& pixels);
+
+}  // namespace meltpath::planner

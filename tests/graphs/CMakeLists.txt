@@ -1,0 +1,1 @@
+meltpath_library(test_graphs SOURCES graphs.cc DEPS meltpath_route)

@@ -6,6 +6,7 @@
 #        tools/benchmark.sh train [--keep DIR]
 #        tools/benchmark.sh beam-control
 #        tools/benchmark.sh route
+#        tools/benchmark.sh slice [SHAPE...]
 #        tools/benchmark.sh fleet [size] [submit] [replicas] [throughput] [memory]
 #
 # MELTPATH_CORPUS names the parts to plan; without it the example part is used.
@@ -18,6 +19,7 @@ case "${1:-}" in
   simulate) program=beam_bench inputs=() ;;
   train) program=small_case_bench ;;
   route) program=route_bench inputs=() ;;
+  slice) program=slice_bench inputs=() ;;
   fleet) program="" inputs=() ;;
   beam-control) program="" inputs=() ;;
   *)

@@ -6,6 +6,7 @@
 #include "common/spec/plan_spec.h"
 #include "common/spec/route_spec.h"
 #include "common/spec/simulate_spec.h"
+#include "common/spec/slice_spec.h"
 #include "common/spec/train_spec.h"
 #include "common/spec/tune_spec.h"
 
@@ -83,6 +84,15 @@ std::vector<InputField> RouteInputs(v1::JobSpec& job) {
   return inputs;
 }
 
+absl::Status ResolveSlice(v1::JobSpec& spec, ObjectStore& /*store*/) {
+  MP_ASSIGN_OR_RETURN(*spec.mutable_slice(), ResolveSliceSpec(spec.slice()));
+  return absl::OkStatus();
+}
+
+std::vector<InputField> SliceInputs(v1::JobSpec& spec) {
+  return {{"shape", spec.mutable_slice()->mutable_shape()}};
+}
+
 std::vector<InputField> NoInputs(v1::JobSpec& /*spec*/) { return {}; }
 
 constexpr JobKind kJobKinds[] = {
@@ -92,6 +102,7 @@ constexpr JobKind kJobKinds[] = {
     {v1::JobSpec::kTune, "tune", ResolveTune, TuneInputs, 1},
     {v1::JobSpec::kBuildUp, "build-up", ResolveBuildUp, NoInputs, 1},
     {v1::JobSpec::kRoute, "route", ResolveRoute, RouteInputs},
+    {v1::JobSpec::kSlice, "slice", ResolveSlice, SliceInputs, 1, true},
 };
 
 }  // namespace

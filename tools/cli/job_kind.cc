@@ -11,9 +11,9 @@ Spec& Member(Spec& message, const std::string& name) {
 }  // namespace
 
 const std::vector<JobKind>& JobKinds() {
-  static const std::vector<JobKind> kinds = {PlanKind(),    SimulateKind(),
-                                             TrainKind(),   TuneKind(),
-                                             BuildUpKind(), RouteKind()};
+  static const std::vector<JobKind> kinds = {
+      PlanKind(),    SimulateKind(), TrainKind(), TuneKind(),
+      BuildUpKind(), RouteKind(),    SliceKind()};
   return kinds;
 }
 

@@ -57,6 +57,7 @@ JobKind TrainKind();
 JobKind TuneKind();
 JobKind BuildUpKind();
 JobKind RouteKind();
+JobKind SliceKind();
 
 // For the fields of a spec's `tuning`, but for its method.
 std::vector<SpecFlag> TuningFlags();

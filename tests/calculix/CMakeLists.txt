@@ -1,0 +1,1 @@
+meltpath_library(test_calculix SOURCES calculix.cc DEPS meltpath_test_support)

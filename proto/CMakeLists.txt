@@ -33,4 +33,5 @@ target_link_libraries(meltpath_grpc PUBLIC meltpath_proto gRPC::grpc++)
 meltpath_use_precompiled(meltpath_proto meltpath_headers)
 meltpath_use_precompiled(meltpath_grpc meltpath_headers)
 
-install(FILES ${protos} DESTINATION ${CMAKE_INSTALL_DATADIR}/meltpath/proto/meltpath/v1)
+install(FILES ${protos} DESTINATION ${CMAKE_INSTALL_DATADIR}/meltpath/proto/meltpath/v1
+        COMPONENT protos)

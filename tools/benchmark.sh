@@ -7,6 +7,8 @@
 #        tools/benchmark.sh beam-control
 #        tools/benchmark.sh route
 #        tools/benchmark.sh slice [SHAPE...]
+#        tools/benchmark.sh files [mesh] [scan] [gain]
+#        tools/benchmark.sh stress [orders] [outlines] [speed]
 #        tools/benchmark.sh fleet [size] [submit] [replicas] [throughput] [memory]
 #
 # MELTPATH_CORPUS names the parts to plan; without it the example part is used.
@@ -20,8 +22,8 @@ case "${1:-}" in
   train) program=small_case_bench ;;
   route) program=route_bench inputs=() ;;
   slice) program=slice_bench inputs=() ;;
-  fleet) program="" inputs=() ;;
-  beam-control) program="" inputs=() ;;
+  stress) program=stress_bench inputs=() ;;
+  beam-control | files | fleet) program="" inputs=() ;;
   *)
     sed -n '2,/^set /s/^# \?//p' "${BASH_SOURCE[0]}" >&2
     exit 2

@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Installs whatever is missing of what the project needs on Debian 12.
 #
-# Usage: tools/install.sh build|cuda|test
+# Usage: tools/install.sh build|cuda|test|fuzz
 #   build  for the programs
 #   cuda   for the programs with their CUDA kernels
 #   test   for the programs, the tests and the checks
+#   fuzz   what the fuzzer needs besides
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -62,7 +63,7 @@ install_nvcc() {
 }
 
 case "$*" in
-  build) install_packages build ;;
+  build | fuzz) install_packages "$1" ;;
   cuda)
     install_packages cuda
     [[ -e .venv/bin/pip ]] || /usr/bin/python3 -m venv .venv
@@ -73,5 +74,5 @@ case "$*" in
     install_python_tools
     install_nvcc
     ;;
-  *) fail "usage: tools/install.sh build|cuda|test" 2 ;;
+  *) fail "usage: tools/install.sh build|cuda|test|fuzz" 2 ;;
 esac

@@ -1,24 +1,11 @@
 #include "common/formats/cli_writer.h"
 
-#include <span>
-
-#include "absl/strings/ascii.h"
+#include "common/formats/records.h"
+#include "common/formats/settings.h"
 #include "common/text/numbers.h"
 
 namespace meltpath {
 namespace {
-
-using Record = std::span<const Exposure>;
-
-// Readers split on "$$", "//", commas and quotes, whatever the context.
-std::string SafeLabel(const std::string& text) {
-  constexpr size_t kMaxLength = 64;
-  std::string label = text.substr(0, kMaxLength);
-  for (char& c : label) {
-    if (!absl::ascii_isalnum(c) && c != '.' && c != '-') c = '_';
-  }
-  return label.empty() ? "part" : label;
-}
 
 void AppendCommand(const char* command, double value, std::string& out) {
   out += command;
@@ -26,113 +13,122 @@ void AppendCommand(const char* command, double value, std::string& out) {
   out += '\n';
 }
 
-void AppendPoint(Point p, std::string& out) {
-  out += ',';
-  AppendDecimal(p.x, out);
-  out += ',';
-  AppendDecimal(p.y, out);
+// What came from a file may have up to nine decimals, and keeps them.
+void AppendPlace(double mm, bool from_file, std::string& out) {
+  if (!from_file || std::abs(mm * 1e6 - std::rint(mm * 1e6)) < 4e-4)
+    return AppendDecimal(mm, out);
+  out += fmt::format("{:.9f}", mm);
+  out.resize(out.find_last_not_of('0') + 1);
 }
 
-// 0 for a spot, which has none.
-double SpeedMmS(const Exposure& e) {
-  return e.duration_s > 0 ? Distance(e.from, e.to) / e.duration_s : 0;
+// A file's own flag is kept, whichever way its points run.
+int DirectionOf(const ScanRecord& record) {
+  const RecordShape shape = record.style.shape;
+  if (shape == RecordShape::kOpen ||
+      record.exposures.back().to != record.exposures[0].from)
+    return 2;
+  if (shape != RecordShape::kAny) return shape == RecordShape::kHole ? 0 : 1;
+  Ring points;
+  for (const Exposure& e : record.exposures) points.push_back(e.to);
+  return SignedArea(points) < 0 ? 0 : 1;
 }
 
-// Speeds come from a division, so equal ones differ in their last bits.
-bool SameSpeed(double a, double b) { return std::abs(a - b) <= 1e-9 * a; }
-
-Record FirstRecord(Record rest) {
-  const Exposure& first = rest[0];
-  const double speed_mm_s = SpeedMmS(first);
-  size_t size = 1;
-  for (; size < rest.size(); ++size) {
-    const Exposure& e = rest[size];
-    if (e.feature != first.feature || e.kind != first.kind ||
-        e.power_w != first.power_w || !SameSpeed(speed_mm_s, SpeedMmS(e)) ||
-        (e.kind == ExposureKind::kContour && e.from != rest[size - 1].to)) {
-      break;
-    }
+// Calls put_count and put_point with what follows a record's keyword or code.
+template <typename PutCount, typename PutPoint>
+void PutRecord(const ScanRecord& record, const PutCount& put_count,
+               const PutPoint& put_point) {
+  put_count(record.style.part);
+  if (record.joined) put_count(DirectionOf(record));
+  put_count(record.exposures.size() + (record.joined ? 1 : 0));
+  for (const Exposure& e : record.exposures) {
+    if (!record.joined || &e == record.exposures.data()) put_point(e.from);
+    put_point(e.to);
   }
-  return rest.first(size);
 }
 
-void AppendHatches(Record record, std::string& out) {
-  out += "$$HATCHES/1," + std::to_string(record.size());
-  for (const Exposure& e : record) {
-    AppendPoint(e.from, out);
-    AppendPoint(e.to, out);
-  }
-  out += '\n';
+template <typename T>
+void AppendBits(T value, std::string& out) {
+  out.append(reinterpret_cast<const char*>(&value), sizeof value);
 }
 
-void AppendPolyline(Record record, std::string& out) {
-  Ring points = {record[0].from};
-  for (const Exposure& e : record) points.push_back(e.to);
-  out += "$$POLYLINE/1,";
-  if (points.back() != points.front()) {
-    out += "2,";
-  } else {
-    out += SignedArea(points) < 0 ? "0," : "1,";
+void AppendSettings(const Style& style,
+                    std::map<std::string, std::string>& holding,
+                    std::string& out) {
+  // A focus shift holds until it is set again.
+  if (!style.settings.contains(kFocusSetting) &&
+      holding.erase(kFocusSetting) > 0)
+    out += "$$FOCUS/0\n";
+  for (const auto& [name, value] : style.settings) {
+    if ((name != kFocusSetting && !name.starts_with(kParamSetting)) ||
+        std::exchange(holding[name], value) == value)
+      continue;
+    out += name == kFocusSetting
+               ? "$$FOCUS/"
+               : "$$PARAM/" +
+                     name.substr(std::string_view(kParamSetting).size()) + ',';
+    out += value + '\n';
   }
-  out += std::to_string(points.size());
-  for (const Point p : points) AppendPoint(p, out);
-  out += '\n';
 }
 
 }  // namespace
 
-void AppendCliHeader(const CliHeader& header, std::string& out) {
-  out += "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$VERSION/200\n";
-  out += "$$LABEL/1,\"" + SafeLabel(header.label) + "\"\n$$DIMENSION";
-  const Box3& box = header.bounds;
+void AppendCliHeader(const ScanHeader& header, bool binary, std::string& out) {
+  out += fmt::format("$$HEADERSTART\n$${}\n$$UNITS/1\n$$VERSION/200\n",
+                     binary ? "BINARY" : "ASCII");
+  for (const auto& [number, name] : header.parts)
+    out += fmt::format("$$LABEL/{},\"{}\"\n", number, SafeLabel(name));
+  out += "$$DIMENSION";
+  const Box3 box = header.FiniteBounds();
   char separator = '/';
   for (const double value :
        {box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z}) {
-    out += separator;
+    out += std::exchange(separator, ',');
     AppendDecimal(value, out);
-    separator = ',';
   }
-  out += "\n$$LAYERS/" + std::to_string(header.layers);
-  out += "\n$$HEADEREND\n$$GEOMETRYSTART\n";
+  out += fmt::format("\n$$LAYERS/{}\n$$HEADEREND{}", header.layers,
+                     binary ? "" : "\n$$GEOMETRYSTART\n");
 }
 
 void AppendCliLayer(const ToolpathLayer& layer, std::string& out) {
   AppendCommand("$$LAYER/", layer.z_mm, out);
   double power_w = -1;
   double speed_mm_s = 0;
-  for (Record rest = layer.exposures; !rest.empty();) {
-    const Record record = FirstRecord(rest);
-    rest = rest.subspan(record.size());
-    if (record[0].power_w != power_w) {
-      power_w = record[0].power_w;
+  std::map<std::string, std::string> settings;
+  ForEachRecord(layer, /*at_pauses=*/false, [&](const ScanRecord& record) {
+    const double wanted_w = record.exposures[0].power_w;
+    if (record.style.has_power && std::exchange(power_w, wanted_w) != wanted_w)
       AppendCommand("$$POWER/", power_w, out);
+    if (record.style.has_speed && record.speed_mm_s > 0 &&
+        !SameSpeed(record.speed_mm_s, speed_mm_s)) {
+      AppendCommand("$$SPEED/", speed_mm_s = record.speed_mm_s, out);
     }
-    if (const double speed = SpeedMmS(record[0]);
-        speed > 0 && !SameSpeed(speed, speed_mm_s)) {
-      speed_mm_s = speed;
-      AppendCommand("$$SPEED/", speed_mm_s, out);
-    }
-    if (record[0].kind == ExposureKind::kContour) {
-      AppendPolyline(record, out);
-    } else {
-      AppendHatches(record, out);
-    }
-  }
+    AppendSettings(record.style, settings, out);
+    out += record.joined ? "$$POLYLINE" : "$$HATCHES";
+    char separator = '/';
+    PutRecord(
+        record,
+        [&](int count) {
+          out += std::exchange(separator, ',') + std::to_string(count);
+        },
+        [&](Point p) {
+          for (const double mm : {p.x, p.y})
+            AppendPlace(mm, !layer.styles.empty(), out += ',');
+        });
+    out += '\n';
+  });
 }
 
-void AppendCliFooter(std::string& out) { out += "$$GEOMETRYEND\n"; }
-
-std::string CliOfLayer(const std::string& label, const ToolpathLayer& layer) {
-  CliHeader header{.label = label, .layers = 1};
-  for (const Exposure& e : layer.exposures) {
-    for (const Point p : {e.from, e.to})
-      header.bounds.Add({p.x, p.y, layer.z_mm});
-  }
-  std::string text;
-  AppendCliHeader(header, text);
-  AppendCliLayer(layer, text);
-  AppendCliFooter(text);
-  return text;
+void AppendBinaryCliLayer(const ToolpathLayer& layer, std::string& out) {
+  AppendBits<uint16_t>(127, out);
+  AppendBits<float>(layer.z_mm, out);
+  ForEachRecord(layer, /*at_pauses=*/false, [&](const ScanRecord& record) {
+    AppendBits<uint16_t>(record.joined ? 130 : 132, out);
+    PutRecord(
+        record, [&](int32_t count) { AppendBits(count, out); },
+        [&](Point p) {
+          for (const double mm : {p.x, p.y}) AppendBits<float>(mm, out);
+        });
+  });
 }
 
 }  // namespace meltpath

@@ -1,35 +1,25 @@
-// Common Layer Interface text, with $$POWER and $$SPEED.
+// Common Layer Interface. The text form has $$POWER, $$SPEED, $$FOCUS and
+// $$PARAM, and the binary one has long records.
 //
-// A file is a header, its layers from the bottom, and a footer. A layer's text
-// depends on no other, so ranges of layers can be made apart and concatenated.
+// A layer's bytes depend on no other, so ranges of layers can be made apart and
+// concatenated.
 
 #pragma once
 
 #include <string>
 
-#include "common/geometry/mesh.h"
-#include "common/toolpath/toolpath.h"
+#include "common/formats/scan_header.h"
 
 namespace meltpath {
 
-struct CliHeader {
-  // Any text; what could break the syntax is replaced.
-  std::string label;
-  // With z measured from the base, as the layers' is.
-  Box3 bounds;
-  // How many layers follow, empty ones included.
-  int layers = 0;
-};
+void AppendCliHeader(const ScanHeader& header, bool binary, std::string& out);
 
-void AppendCliHeader(const CliHeader& header, std::string& out);
-
-// Contours become polylines and all else hatches: one record per feature, split
-// where power or speed changes. CLI holds no times, pauses or spot sizes.
+// Contours become polylines and all else hatches, unless a style says
+// otherwise: one record per feature, split where a setting changes.
 void AppendCliLayer(const ToolpathLayer& layer, std::string& out);
+void AppendBinaryCliLayer(const ToolpathLayer& layer, std::string& out);
 
-void AppendCliFooter(std::string& out);
-
-// A whole file.
-std::string CliOfLayer(const std::string& label, const ToolpathLayer& layer);
+// Of the text form.
+inline constexpr char kCliFooter[] = "$$GEOMETRYEND\n";
 
 }  // namespace meltpath

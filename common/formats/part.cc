@@ -5,8 +5,10 @@
 #include "absl/strings/match.h"
 #include "common/base/limits.h"
 #include "common/formats/stl.h"
+#include "common/formats/three_mf.h"
 #include "common/geometry/repair.h"
 #include "common/text/decode.h"
+#include "common/text/lines.h"
 
 namespace meltpath {
 namespace {
@@ -46,17 +48,21 @@ absl::Status CheckLimits(const Box3& bounds, double mm_per_unit) {
   return absl::OkStatus();
 }
 
-absl::Status CheckVolume(const Part& part) {
+bool IsFlat(const Mesh& mesh, double volume_mm3) {
   double area_mm2 = 0;
-  for (const Triangle& t : part.mesh.triangles) {
-    area_mm2 += Length(part.mesh.Normal(t)) / 2;
+  for (const Triangle& t : mesh.triangles)
+    area_mm2 += Length(mesh.Normal(t)) / 2;
+  return !(volume_mm3 > kMinThicknessShare * area_mm2 * std::sqrt(area_mm2));
+}
+
+Box3 BoundsOfBodies(const Part& part) {
+  Box3 bounds;
+  for (const PartBody& body : part.bodies) {
+    for (const Triangle& t : body.mesh.triangles) {
+      for (const uint32_t corner : t) bounds.Add(body.mesh.vertices[corner]);
+    }
   }
-  if (part.volume_mm3 > kMinThicknessShare * area_mm2 * std::sqrt(area_mm2)) {
-    return absl::OkStatus();
-  }
-  return BadInput(
-      "the mesh is flat or encloses no volume (it measures {}); export a solid",
-      Dimensions(part.bounds));
+  return bounds;
 }
 
 void WarnOfRepairs(const RepairSummary& repairs,
@@ -110,43 +116,99 @@ void WarnOfUnits(const Box3& bounds, double mm_per_unit,
   }
 }
 
-absl::StatusOr<Part> Load(std::string_view bytes, double mm_per_unit) {
-  if (!std::isfinite(mm_per_unit) || mm_per_unit <= 0) {
+absl::Status RepairBody(PartBody& body, Part& part) {
+  part.triangles += std::ssize(body.mesh.triangles);
+  const RepairSummary repairs = Repair(body.mesh);
+  part.watertight &= repairs.watertight;
+  const double volume_mm3 = std::abs(Volume(body.mesh));
+  const bool flat = IsFlat(body.mesh, volume_mm3);
+  // A solid with a few faults has far fewer open edges than triangles.
+  body.open = body.support && (flat || 10 * repairs.open_edges >
+                                           std::ssize(body.mesh.triangles));
+  if (body.open) return absl::OkStatus();
+  const std::string which =
+      part.bodies.size() > 1 ? Quoted(body.Label()) + ": " : "";
+  if (flat)
+    return BadInput(
+        "{}the mesh is flat or encloses no volume (it measures {}); export a "
+        "solid",
+        which, Dimensions(Bounds(body.mesh)));
+  part.volume_mm3 += volume_mm3;
+  std::vector<std::string> warnings;
+  WarnOfRepairs(repairs, warnings);
+  for (const std::string& warning : warnings)
+    part.warnings.push_back(which + warning);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<Part> Load(const ByteSource& source, double mm_per_unit,
+                          bool support) {
+  if (!std::isfinite(mm_per_unit) || mm_per_unit <= 0)
     return BadInput("mm_per_unit is {}; use a finite value above 0",
                     mm_per_unit);
+  MP_ASSIGN_OR_RETURN(Part part, ReadPart(source));
+  const bool has_units = part.format == "3mf";
+  if (has_units && std::exchange(mm_per_unit, 1) != 1)
+    part.warnings.emplace_back("units has no effect: a 3MF gives its own.");
+  std::erase_if(part.bodies, [](const PartBody& body) {
+    return body.mesh.triangles.empty();
+  });
+  if (part.bodies.empty()) return part;
+  for (PartBody& body : part.bodies) {
+    body.support |= support;
+    if (has_units) body.mesh = JoinEqualVertices(body.mesh);
+    for (Point3& p : body.mesh.vertices) p = mm_per_unit * p;
   }
-  MP_ASSIGN_OR_RETURN(StlFile file, ReadStl(bytes));
-  Part part;
-  part.format = file.binary ? "stl-binary" : "stl-ascii";
-  part.triangles = static_cast<int64_t>(file.mesh.triangles.size());
-  part.warnings = std::move(file.warnings);
-  part.mesh = std::move(file.mesh);
-  for (Point3& p : part.mesh.vertices) p = mm_per_unit * p;
-  part.bounds = Bounds(part.mesh);
-  MP_RETURN_IF_ERROR(CheckLimits(part.bounds, mm_per_unit));
-
-  const RepairSummary repairs = Repair(part.mesh);
-  part.watertight = repairs.watertight;
-  part.volume_mm3 = std::abs(Volume(part.mesh));
-  MP_RETURN_IF_ERROR(CheckVolume(part));
+  MP_RETURN_IF_ERROR(CheckLimits(BoundsOfBodies(part), mm_per_unit));
+  part.watertight = true;
+  for (PartBody& body : part.bodies) MP_RETURN_IF_ERROR(RepairBody(body, part));
   // A degenerate triangle that stuck out is gone now.
-  part.bounds = Bounds(part.mesh);
-  WarnOfRepairs(repairs, part.warnings);
-  WarnOfUnits(part.bounds, mm_per_unit, part.warnings);
+  part.bounds = BoundsOfBodies(part);
+  if (part.bounds.min.x > part.bounds.max.x)
+    return BadInput("the mesh is empty: no triangle has an area");
+  if (!has_units && !support)
+    WarnOfUnits(part.bounds, mm_per_unit, part.warnings);
   return part;
 }
 
 }  // namespace
 
-bool IsMeshFile(std::string_view bytes) {
-  const std::string start = StartOf(bytes);
-  return !LooksLikeText(bytes) || (absl::StrContains(start, "solid") &&
-                                   absl::StrContains(start, "facet"));
+Mesh Part::Solid() const {
+  Mesh all;
+  for (const PartBody& body : bodies) {
+    if (body.open) continue;
+    const uint32_t first = all.vertices.size();
+    all.vertices.insert(all.vertices.end(), body.mesh.vertices.begin(),
+                        body.mesh.vertices.end());
+    for (const Triangle& t : body.mesh.triangles)
+      all.triangles.push_back({first + t[0], first + t[1], first + t[2]});
+  }
+  return all;
 }
 
-absl::StatusOr<Part> LoadPart(const std::string& name, std::string_view bytes,
-                              double mm_per_unit) {
-  absl::StatusOr<Part> part = Load(bytes, mm_per_unit);
+absl::StatusOr<Part> ReadPart(const ByteSource& source) {
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source));
+  if (ZipArchive::Starts(head) && !HasBinaryStlSize(head, source.size)) {
+    MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
+    return ReadThreeMf(archive);
+  }
+  MP_ASSIGN_OR_RETURN(StlFile file, ReadStl(source));
+  Part part{.format = file.binary ? "stl-binary" : "stl-ascii",
+            .warnings = std::move(file.warnings)};
+  part.bodies.push_back({.mesh = std::move(file.mesh)});
+  return part;
+}
+
+bool IsMeshFile(std::string_view bytes) {
+  const std::string start = StartOf(bytes);
+  return !LooksLikeText(bytes) || ZipArchive::Starts(bytes) ||
+         (absl::StrContains(start, "solid") &&
+          absl::StrContains(start, "facet"));
+}
+
+absl::StatusOr<Part> LoadPart(const std::string& name, const ByteSource& source,
+                              double mm_per_unit, bool support) {
+  absl::StatusOr<Part> part = Load(source, mm_per_unit, support);
   if (!part.ok()) return At(name, part.status());
   return part;
 }

@@ -8,17 +8,36 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/formats/scan_file.h"
 #include "common/geometry/mesh.h"
 
 namespace meltpath {
 
 inline constexpr double kMmPerInch = 25.4;
 
-struct Part {
-  // Repaired and in millimetres, but not moved.
+// One labelled thing on the plate.
+struct PartBody {
+  // Empty for an STL.
+  std::string name;
+  bool support = false;
+  // A support of sheets, which are scanned as single tracks.
+  bool open = false;
+  // In millimetres, but not moved.
   Mesh mesh;
+
+  std::string Label() const {
+    return support && !NamesSupport(name) ? name + kSupportSuffix : name;
+  }
+};
+
+struct Part {
+  std::vector<PartBody> bodies;
+  // Set if a 3MF has slices, which then count rather than its meshes.
+  std::function<absl::StatusOr<ScanFacts>(const ScanDefaults&,
+                                          const LayerVisitor&)>
+      slices;
   Box3 bounds;
-  // "stl-binary" or "stl-ascii".
+  // "stl-binary", "stl-ascii" or "3mf".
   std::string format;
   // As many as the file holds, before repairs.
   int64_t triangles = 0;
@@ -28,15 +47,22 @@ struct Part {
   bool watertight = false;
   // Repairs and doubts, as sentences for the user.
   std::vector<std::string> warnings;
+
+  // All bodies as one mesh. Sheets are left out.
+  Mesh Solid() const;
 };
+
+// Only reads the bodies and the slices. The caller adds the file to an error.
+absl::StatusOr<Part> ReadPart(const ByteSource& source);
 
 // Whether the content is that of a mesh, sound or not, rather than other text.
 bool IsMeshFile(std::string_view bytes);
 
 // Reads, scales, checks and repairs a mesh. INVALID_ARGUMENT, with a message
 // that starts with `name`, for a file that is no mesh, is broken, encloses no
-// volume or is past the limits.
-absl::StatusOr<Part> LoadPart(const std::string& name, std::string_view bytes,
-                              double mm_per_unit = 1);
+// volume or is past the limits. `mm_per_unit` is for an STL. With `support`,
+// all of it is support.
+absl::StatusOr<Part> LoadPart(const std::string& name, const ByteSource& source,
+                              double mm_per_unit = 1, bool support = false);
 
 }  // namespace meltpath

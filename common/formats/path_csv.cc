@@ -50,7 +50,9 @@ absl::StatusOr<int> ReadCount(const TableRow& row, Column column, int first) {
 
 absl::StatusOr<Exposure> ReadExposure(TableRow& row) {
   Exposure e;
-  MP_ASSIGN_OR_RETURN(e.feature, ReadCount(row, kFeature, 0));
+  if (!row.Text(kFeature).empty()) {
+    MP_ASSIGN_OR_RETURN(e.feature, ReadCount(row, kFeature, 0));
+  }
   MP_ASSIGN_OR_RETURN(e.kind, ReadKind(row.Text(kKind)));
   size_t column = kX0;
   for (double* value : {&e.from.x, &e.from.y, &e.to.x, &e.to.y, &e.start_s,
@@ -97,9 +99,9 @@ void AppendPathCsvLayer(const ToolpathLayer& layer, std::string& out) {
   }
 }
 
-absl::Status ReadPathCsv(std::string_view text, const LayerVisitor& visit) {
+absl::Status ReadPathCsv(const ByteSource& source, const LayerVisitor& visit) {
   ToolpathLayer layer;
-  MP_RETURN_IF_ERROR(ReadTable(text, kNames, [&](TableRow& row, bool& done) {
+  const auto take = [&](TableRow& row, bool& done) {
     MP_ASSIGN_OR_RETURN(const int number, ReadCount(row, kLayer, 1));
     MP_ASSIGN_OR_RETURN(const double z_mm, row.Number(kZ));
     if (number < layer.number) {
@@ -117,7 +119,8 @@ absl::Status ReadPathCsv(std::string_view text, const LayerVisitor& visit) {
     }
     MP_ASSIGN_OR_RETURN(const Exposure exposure, ReadExposure(row));
     return AppendChecked(exposure, layer);
-  }));
+  };
+  MP_RETURN_IF_ERROR(ReadTable(source, kNames, take, kNames[kFeature]));
   if (!layer.exposures.empty()) visit(std::move(layer));
   return absl::OkStatus();
 }

@@ -16,8 +16,8 @@ namespace meltpath {
 void AppendPathCsvHeader(std::string& out);
 void AppendPathCsvLayer(const ToolpathLayer& layer, std::string& out);
 
-// `text` comes from DecodeText(). Errors name the line, the column and the
+// Without feature numbers, all are 0. Errors name the line, the column and the
 // cause.
-absl::Status ReadPathCsv(std::string_view text, const LayerVisitor& visit);
+absl::Status ReadPathCsv(const ByteSource& source, const LayerVisitor& visit);
 
 }  // namespace meltpath

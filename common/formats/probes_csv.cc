@@ -1,6 +1,5 @@
 #include "common/formats/probes_csv.h"
 
-#include "common/text/decode.h"
 #include "common/text/numbers.h"
 #include "common/text/table.h"
 #include "common/toolpath/checks.h"
@@ -11,18 +10,19 @@ namespace {
 constexpr std::string_view kNames[] = {"x_mm", "y_mm", "depth_mm", "t_s"};
 
 absl::Status Read(std::string_view bytes, std::vector<Probe>& probes) {
-  MP_ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
-  MP_RETURN_IF_ERROR(ReadTable(text, kNames, [&](TableRow& row, bool&) {
-    if (probes.size() == kMaxProbes) {
-      return BadInput("there are more probes than the limit of {}", kMaxProbes);
-    }
-    Probe& probe = probes.emplace_back();
-    MP_ASSIGN_OR_RETURN(probe.x_mm, row.Number(0));
-    MP_ASSIGN_OR_RETURN(probe.y_mm, row.Number(1));
-    MP_ASSIGN_OR_RETURN(probe.depth_mm, row.Number(2));
-    MP_ASSIGN_OR_RETURN(probe.t_s, row.Number(3));
-    return CheckProbe(probe);
-  }));
+  MP_RETURN_IF_ERROR(
+      ReadTable(SourceOf(bytes), kNames, [&](TableRow& row, bool&) {
+        if (probes.size() == kMaxProbes) {
+          return BadInput("there are more probes than the limit of {}",
+                          kMaxProbes);
+        }
+        Probe& probe = probes.emplace_back();
+        MP_ASSIGN_OR_RETURN(probe.x_mm, row.Number(0));
+        MP_ASSIGN_OR_RETURN(probe.y_mm, row.Number(1));
+        MP_ASSIGN_OR_RETURN(probe.depth_mm, row.Number(2));
+        MP_ASSIGN_OR_RETURN(probe.t_s, row.Number(3));
+        return CheckProbe(probe);
+      }));
   return probes.empty() ? BadInput("the table has no rows") : absl::OkStatus();
 }
 

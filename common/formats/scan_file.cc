@@ -1,58 +1,112 @@
 #include "common/formats/scan_file.h"
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
-#include "common/base/status.h"
 #include "common/formats/cli_reader.h"
+#include "common/formats/ilt_reader.h"
+#include "common/formats/obp_reader.h"
+#include "common/formats/ovf.h"
+#include "common/formats/part.h"
 #include "common/formats/path_csv.h"
+#include "common/formats/stl.h"
 #include "common/formats/track_file.h"
 #include "common/text/decode.h"
 
 namespace meltpath {
 namespace {
 
-enum class Format { kUnknown, kCli, kPathCsv, kTracks };
+enum class Format { kUnknown, kCli, kIlt, kOvf, kObp, kPathCsv, kTracks };
 
-Format Detect(std::string_view bytes) {
-  const std::string start = StartOf(bytes);
+absl::StatusOr<Format> Detect(const ByteSource& source) {
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source));
+  if (HasBinaryStlSize(head, source.size)) return Format::kUnknown;
+  if (head.starts_with(kOvfMagic)) return Format::kOvf;
+  if (ZipArchive::Starts(head)) {
+    MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
+    return HasCliMembers(archive) && archive.Find("_rels/.rels") < 0
+               ? Format::kIlt
+               : Format::kUnknown;
+  }
+  const std::string start = StartOf(head);
   const auto has = [&](const char* text) {
     return absl::StrContains(start, text);
   };
   if (has("$$headerstart")) return Format::kCli;
-  if (!LooksLikeText(bytes) || has("facet")) return Format::kUnknown;
+  if (!LooksLikeText(head))
+    return StartsLikeObp(head) ? Format::kObp : Format::kUnknown;
+  if (has("facet")) return Format::kUnknown;
   if (has("x0_mm") || has("start_s") || has("z_mm")) return Format::kPathCsv;
-  return has("mode") && has("x") ? Format::kTracks : Format::kUnknown;
+  return has("mode") && has("x") && !has("endsolid") ? Format::kTracks
+                                                     : Format::kUnknown;
 }
 
-absl::StatusOr<ScanFacts> Read(std::string_view bytes,
+absl::StatusOr<ScanFacts> ReadSlices(const ByteSource& source,
+                                     const ScanDefaults& defaults,
+                                     const LayerVisitor& visit) {
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source));
+  if (ZipArchive::Starts(head)) {
+    MP_ASSIGN_OR_RETURN(const Part part, ReadPart(source));
+    if (part.slices) return part.slices(defaults, visit);
+  }
+  return BadInput(
+      "not a toolpath: it is none of path.csv, CLI, ILT, OVF, OBP, or a "
+      "3DThesis or AdditiveFOAM path. A mesh has to be planned first");
+}
+
+absl::StatusOr<ScanFacts> Read(const ByteSource& source,
                                const ScanDefaults& defaults,
                                const LayerVisitor& visit) {
-  if (bytes.empty()) return BadInput("the file is empty");
-  const Format format =
-      defaults.track_format == "auto" ? Detect(bytes) : Format::kTracks;
-  if (format == Format::kCli) return ReadCli(bytes, defaults, visit);
-  if (format == Format::kUnknown) {
-    return BadInput(
-        "not a toolpath: it has the header of neither path.csv, CLI, nor a "
-        "3DThesis or AdditiveFOAM path. A mesh has to be planned first");
+  if (source.size == 0) return BadInput("the file is empty");
+  if (defaults.track_format != "auto")
+    return ReadTrackFile(source, defaults, visit);
+  MP_ASSIGN_OR_RETURN(const Format format, Detect(source));
+  switch (format) {
+    case Format::kCli:
+      return ReadCli(source, defaults, visit);
+    case Format::kIlt: {
+      MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
+      return ReadIlt(archive, defaults, visit);
+    }
+    case Format::kOvf:
+      return ReadOvf(source, defaults, visit);
+    case Format::kObp:
+      return ReadObp(source, visit);
+    case Format::kTracks:
+      return ReadTrackFile(source, defaults, visit);
+    case Format::kPathCsv:
+      MP_RETURN_IF_ERROR(ReadPathCsv(source, visit));
+      return ScanFacts{"path-csv"};
+    default:
+      return ReadSlices(source, defaults, visit);
   }
-  MP_ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
-  if (format == Format::kTracks) return ReadTrackFile(text, defaults, visit);
-  MP_RETURN_IF_ERROR(ReadPathCsv(text, visit));
-  return ScanFacts{"path-csv"};
 }
 
 }  // namespace
 
-bool IsScanFile(std::string_view bytes) {
-  return Detect(bytes) != Format::kUnknown;
+bool NamesSupport(std::string_view label) {
+  const std::string name = absl::AsciiStrToLower(std::string(label));
+  return name.ends_with(kSupportSuffix) || absl::StrContains(name, "support)");
+}
+
+absl::StatusOr<bool> IsScanFile(const std::string& name,
+                                const ByteSource& source) {
+  const absl::StatusOr<Format> format = Detect(source);
+  MP_RETURN_IF_ERROR(At(name, format.status()));
+  return *format != Format::kUnknown;
 }
 
 absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
-                                       std::string_view bytes,
+                                       const ByteSource& source,
                                        const ScanDefaults& defaults,
                                        const LayerVisitor& visit) {
-  absl::StatusOr<ScanFacts> facts = Read(bytes, defaults, visit);
+  absl::StatusOr<ScanFacts> facts = Read(source, defaults, visit);
   MP_RETURN_IF_ERROR(At(name, facts.status()));
+  if (facts->point_hatches > 0) {
+    facts->warnings.push_back(
+        fmt::format("{} hatches have no length. They are kept, but the file "
+                    "gives them no time.",
+                    facts->point_hatches));
+  }
   return facts;
 }
 

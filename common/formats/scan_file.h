@@ -3,14 +3,21 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/text/source.h"
 #include "common/toolpath/toolpath.h"
 
 namespace meltpath {
+
+inline constexpr size_t kMaxPartsOnPlate = 4000;
+// Ends the label of a part's supports.
+inline constexpr char kSupportSuffix[] = ".support";
+bool NamesSupport(std::string_view label);
 
 // For what a file does not say.
 struct ScanDefaults {
@@ -24,7 +31,7 @@ struct ScanDefaults {
 };
 
 struct ScanFacts {
-  // "path-csv", "cli-ascii", "cli-binary", "3dthesis" or "additivefoam".
+  // As in v1::FileFacts.
   std::string format;
   // Which of the defaults were needed.
   bool used_power = false;
@@ -32,18 +39,27 @@ struct ScanFacts {
   bool used_sigma = false;
   bool used_jump = false;
   std::vector<std::string> warnings;
+  // Names, by the number that styles give.
+  std::map<int, std::string> parts;
+  // Of an OVF file: its job's fields that are only passed on.
+  std::string ovf_job;
+  // Hatches without length.
+  int64_t point_hatches = 0;
 };
 
 // Takes each layer from the bottom, and returns whether to read on. Exposures
 // have passed CheckExposure.
 using LayerVisitor = std::function<bool(ToolpathLayer)>;
 
-// Whether the content looks like one of those formats.
-bool IsScanFile(std::string_view bytes);
+// Whether the content looks like one of those formats. A 3MF does not count,
+// though its slices can be read.
+absl::StatusOr<bool> IsScanFile(const std::string& name,
+                                const ByteSource& source);
 
-// INVALID_ARGUMENT names the file, the place and the cause.
+// Holds one layer at a time. INVALID_ARGUMENT names the file, the place and the
+// cause.
 absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
-                                       std::string_view bytes,
+                                       const ByteSource& source,
                                        const ScanDefaults& defaults,
                                        const LayerVisitor& visit);
 

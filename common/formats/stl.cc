@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/strings/ascii.h"
 #include "common/base/limits.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
@@ -50,12 +51,7 @@ uint64_t DeclaredTriangles(std::string_view bytes) {
   return count;
 }
 
-bool HasBinarySize(std::string_view bytes) {
-  return bytes.size() >= kHeaderBytes &&
-         bytes.size() == kHeaderBytes + kRecordBytes * DeclaredTriangles(bytes);
-}
-
-absl::Status CheckBinarySize(std::string_view bytes, StlFile& file) {
+absl::Status CheckBinarySize(std::string_view bytes, uint64_t size_bytes) {
   if (bytes.size() < kHeaderBytes) {
     return BadInput(
         "not an STL mesh, or cut off: it is not text, and its {} bytes are "
@@ -63,7 +59,7 @@ absl::Status CheckBinarySize(std::string_view bytes, StlFile& file) {
         bytes.size());
   }
   const uint64_t count = DeclaredTriangles(bytes);
-  const uint64_t held = (bytes.size() - kHeaderBytes) / kRecordBytes;
+  const uint64_t held = (size_bytes - kHeaderBytes) / kRecordBytes;
   if (held < count) {
     return BadInput(
         "{}: its header declares {} triangles, but the file holds only {}",
@@ -74,32 +70,41 @@ absl::Status CheckBinarySize(std::string_view bytes, StlFile& file) {
   if (count > kMaxTriangles) {
     return BadInput("{} triangles; the limit is {}", count, kMaxTriangles);
   }
-  const std::string_view extra =
-      bytes.substr(kHeaderBytes + kRecordBytes * count);
-  if (extra.empty()) return absl::OkStatus();
-  // Anything but filler might be triangles that the count leaves out.
-  const bool filler = extra.find_first_not_of(extra[0]) == extra.npos;
-  if (extra.size() >= kRecordBytes && !filler) {
-    return BadInput(
-        "not an STL mesh, or its count is wrong: its header declares {} "
-        "triangles, but {} more bytes of data follow them",
-        count, extra.size());
-  }
-  file.warnings.push_back(
-      fmt::format("Ignored {} bytes after the last triangle.", extra.size()));
   return absl::OkStatus();
 }
 
-absl::Status ReadBinary(std::string_view bytes, StlFile& file) {
+absl::Status CheckRest(Cursor& cursor, uint64_t count, uint64_t extra,
+                       StlFile& file) {
+  if (extra == 0) return absl::OkStatus();
+  MP_ASSIGN_OR_RETURN(const std::string_view rest, cursor.Peek(kHeadBytes));
+  // Anything but filler might be triangles that the count leaves out.
+  if (rest.size() >= kRecordBytes &&
+      rest.find_first_not_of(rest[0]) != std::string_view::npos) {
+    return BadInput(
+        "not an STL mesh, or its count is wrong: its header declares {} "
+        "triangles, but {} more bytes of data follow them",
+        count, extra);
+  }
+  file.warnings.push_back(
+      fmt::format("Ignored {} bytes after the last triangle.", extra));
+  return absl::OkStatus();
+}
+
+absl::Status ReadBinary(Cursor cursor, int64_t size_bytes, StlFile& file) {
   file.binary = true;
-  MP_RETURN_IF_ERROR(CheckBinarySize(bytes, file));
+  MP_ASSIGN_OR_RETURN(std::string_view bytes, cursor.Peek(kHeaderBytes));
+  MP_RETURN_IF_ERROR(CheckBinarySize(bytes, size_bytes));
   const uint64_t count = DeclaredTriangles(bytes);
+  cursor.Skip(kHeaderBytes);
   file.mesh.triangles.reserve(count);
   MeshBuilder builder(file.mesh);
   for (uint64_t i = 0; i < count; ++i) {
     Record record;
-    std::memcpy(&record, bytes.data() + kHeaderBytes + kRecordBytes * i,
-                sizeof record);
+    MP_ASSIGN_OR_RETURN(bytes, cursor.Peek(kRecordBytes));
+    if (bytes.size() < kRecordBytes)
+      return BadInput("the file has shrunk while it was read");
+    std::memcpy(&record, bytes.data(), sizeof record);
+    cursor.Skip(kRecordBytes);
     Corners corners;
     for (size_t c = 0; c < 3; ++c) {
       for (const float value : record[c + 1]) {
@@ -111,17 +116,39 @@ absl::Status ReadBinary(std::string_view bytes, StlFile& file) {
     }
     builder.Add(corners);
   }
-  return absl::OkStatus();
+  return CheckRest(cursor, count, size_bytes - cursor.offset(), file);
 }
 
-// Errors leave the reader on the line at fault.
 class TextParser {
  public:
-  TextParser(TextReader& reader, Mesh& mesh)
-      : reader_(reader), mesh_(mesh), builder_(mesh) {}
+  TextParser(Cursor raw, Mesh& mesh)
+      : cursor_(Decoded(std::move(raw))), mesh_(mesh), builder_(mesh) {}
+
+  absl::Status Read() {
+    const absl::Status status = ReadSolids();
+    if (!unreadable_.ok()) return unreadable_;
+    return status.ok() || !started_ ? status
+                                    : At(fmt::format("line {}", line_), status);
+  }
+
+ private:
+  // A longer word is cut in pieces, which no keyword or number matches.
+  static constexpr size_t kWindowBytes = 4096;
 
   absl::Status ReadSolids() {
-    for (Advance(); !word_.empty();) {
+    Advance();
+    const std::string first = word_;
+    for (int titles = 0;
+         !word_.empty() && !Is("solid") && titles < kMaxTitleLines; ++titles) {
+      for (const int64_t title = line_; !word_.empty() && line_ == title;)
+        Advance();
+    }
+    started_ = Is("solid");
+    if (!started_ && !first.empty())
+      return BadInput(
+          "not an STL mesh: it is text that starts with {}, not \"solid\"",
+          Quoted(first));
+    while (!word_.empty()) {
       if (!Is("solid")) return Unexpected("solid");
       SkipName();
       while (Is("facet")) MP_RETURN_IF_ERROR(ReadFacet());
@@ -131,24 +158,48 @@ class TextParser {
     return absl::OkStatus();
   }
 
- private:
-  void Advance() { word_ = reader_.NextWord(); }
+  // Spreadsheets leave separators and quotes between the words.
+  static bool PartsWords(char c) {
+    return absl::ascii_isspace(c) || c == ';' || c == '"';
+  }
+
+  void Advance() {
+    word_.clear();
+    while (word_.empty()) {
+      const absl::StatusOr<std::string_view> text = cursor_.Peek(kWindowBytes);
+      if (!text.ok()) unreadable_.Update(text.status());
+      rest_ = text.ok() ? text->substr(0, kWindowBytes) : "";
+      if (rest_.empty()) return;
+      size_t begin = 0;
+      for (; begin < std::min(rest_.size(), kWindowBytes / 2) &&
+             PartsWords(rest_[begin]);
+           ++begin)
+        next_line_ += rest_[begin] == '\n';
+      size_t end = begin;
+      while (end < rest_.size() && !PartsWords(rest_[end])) ++end;
+      word_ = rest_.substr(begin, end - begin);
+      rest_.remove_prefix(end);
+      cursor_.Skip(end);
+    }
+    line_ = next_line_;
+  }
+
   bool Is(std::string_view keyword) const {
     return EqualsIgnoringCase(word_, keyword);
   }
 
   // A name runs to the end of the line, unless the facets are on that line too.
   void SkipName() {
-    const int64_t line = reader_.line();
-    for (Advance(); !word_.empty() && reader_.line() == line; Advance()) {
-      TextReader ahead = reader_;
-      const std::string_view next = ahead.NextWord();
-      if (Is("facet") && EqualsIgnoringCase(next, "normal")) return;
+    const int64_t line = line_;
+    for (Advance(); !word_.empty() && line_ == line; Advance()) {
+      if (Is("facet") &&
+          EqualsIgnoringCase(TextReader(rest_).NextWord(), "normal"))
+        return;
     }
   }
 
   absl::Status Unexpected(std::string_view expected) const {
-    if (reader_.done()) {
+    if (rest_.empty()) {
       return BadInput("the text STL is cut off where \"{}\" should follow",
                       expected);
     }
@@ -170,8 +221,8 @@ class TextParser {
     for (Point3& p : corners) {
       MP_RETURN_IF_ERROR(Take("vertex"));
       for (double* value : {&p.x, &p.y, &p.z}) {
-        if (reader_.done()) return Unexpected("endloop");
-        MP_ASSIGN_OR_RETURN(*value, ParseNumber(word_));
+        if (rest_.empty()) return Unexpected("endloop");
+        MP_ASSIGN_OR_RETURN(*value, mark_.Parse(word_));
         Advance();
       }
     }
@@ -184,40 +235,45 @@ class TextParser {
     return absl::OkStatus();
   }
 
-  TextReader& reader_;
+  Cursor cursor_;
   Mesh& mesh_;
   MeshBuilder builder_;
-  std::string_view word_;
+  DecimalMark mark_;
+  std::string word_;
+  // Some of what follows the word; empty at the end of the file.
+  std::string_view rest_;
+  int64_t line_ = 1;
+  int64_t next_line_ = 1;
+  bool started_ = false;
+  absl::Status unreadable_;
 };
-
-absl::Status ReadText(std::string_view bytes, StlFile& file) {
-  // Refuse other text by its first word, before copying all of it.
-  if (const auto head = DecodeText(bytes.substr(0, 1024)); head.ok()) {
-    const std::string_view word = TextReader(*head).NextWord();
-    if (!word.empty() && !EqualsIgnoringCase(word, "solid")) {
-      return BadInput(
-          "not an STL mesh: it is text that starts with {}, not \"solid\"",
-          Quoted(word));
-    }
-  }
-  MP_ASSIGN_OR_RETURN(const std::string text, DecodeText(bytes));
-  TextReader reader(text);
-  const absl::Status status = TextParser(reader, file.mesh).ReadSolids();
-  return At(fmt::format("line {}", reader.line()), status);
-}
 
 }  // namespace
 
-absl::StatusOr<StlFile> ReadStl(std::string_view bytes) {
-  if (bytes.empty()) return BadInput("the file is empty");
-  if (bytes.starts_with("PK\3\4")) {
-    return BadInput("not an STL mesh but a ZIP archive, such as a 3MF file");
-  }
+bool HasBinaryStlSize(std::string_view head, int64_t size_bytes) {
+  return head.size() >= kHeaderBytes &&
+         static_cast<uint64_t>(size_bytes) ==
+             kHeaderBytes + kRecordBytes * DeclaredTriangles(head);
+}
+
+Mesh JoinEqualVertices(const Mesh& mesh) {
+  Mesh joined;
+  MeshBuilder builder(joined);
+  for (const Triangle& t : mesh.triangles)
+    builder.Add(
+        {mesh.vertices[t[0]], mesh.vertices[t[1]], mesh.vertices[t[2]]});
+  return joined;
+}
+
+absl::StatusOr<StlFile> ReadStl(const ByteSource& source) {
+  if (source.size == 0) return BadInput("the file is empty");
+  MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(source));
+  MP_ASSIGN_OR_RETURN(const std::string_view head, cursor.Peek(kHeadBytes));
   StlFile file;
   // Binary files often start with "solid" too, so the size decides.
-  MP_RETURN_IF_ERROR(!HasBinarySize(bytes) && LooksLikeText(bytes)
-                         ? ReadText(bytes, file)
-                         : ReadBinary(bytes, file));
+  MP_RETURN_IF_ERROR(!HasBinaryStlSize(head, source.size) && LooksLikeText(head)
+                         ? TextParser(std::move(cursor), file.mesh).Read()
+                         : ReadBinary(std::move(cursor), source.size, file));
   if (file.mesh.triangles.empty()) {
     return BadInput("the mesh is empty: it has no triangles");
   }

@@ -8,6 +8,7 @@
 
 #include "common/base/status.h"
 #include "common/geometry/mesh.h"
+#include "common/text/source.h"
 
 namespace meltpath {
 
@@ -20,7 +21,12 @@ struct StlFile {
 };
 
 // The error names the line or triangle; the caller adds the file.
-absl::StatusOr<StlFile> ReadStl(std::string_view bytes);
+absl::StatusOr<StlFile> ReadStl(const ByteSource& source);
+
+// Whether a file that starts with `head` has the size that a binary STL would.
+bool HasBinaryStlSize(std::string_view head, int64_t size_bytes);
+
+Mesh JoinEqualVertices(const Mesh& mesh);
 
 std::string WriteBinaryStl(const Mesh& mesh);
 

@@ -1,20 +1,23 @@
 #include "common/formats/track_file.h"
 
-#include <array>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "common/geometry/mesh.h"
+#include "common/text/decode.h"
 #include "common/text/lines.h"
-#include "common/text/numbers.h"
+#include "common/text/rows.h"
 #include "common/toolpath/checks.h"
 
 namespace meltpath {
 namespace {
 
 enum Column { kMode, kX, kY, kZ, kPower, kPace, kColumns };
-using Row = std::array<double, kColumns>;
+using Row = std::span<const double>;
+constexpr std::string_view kTrackColumns[] = {
+    "mode", "x", "y", "z", "power", "and speed or time"};
 
 // Neither program reads the header, but by custom it gives the units.
 absl::StatusOr<std::string> FormatOf(std::string_view header) {
@@ -31,18 +34,7 @@ absl::StatusOr<std::string> FormatOf(std::string_view header) {
       Quoted(header));
 }
 
-absl::StatusOr<Row> ParseRow(std::string_view line) {
-  Row row{};
-  size_t count = 0;
-  TextReader words(line);
-  for (std::string_view word; !(word = words.NextWord()).empty(); ++count) {
-    if (count >= row.size()) continue;
-    MP_ASSIGN_OR_RETURN(row[count], ParseNumber(word));
-  }
-  if (count != row.size()) {
-    return BadInput(
-        "{} numbers; a row has mode, x, y, z, power, and speed or time", count);
-  }
+absl::Status CheckRow(Row row) {
   if (row[kMode] != 0 && row[kMode] != 1) {
     return BadInput("the mode is {}; use 0 for a line or 1 for a spot",
                     row[kMode]);
@@ -56,7 +48,7 @@ absl::StatusOr<Row> ParseRow(std::string_view line) {
                     row[kPace]);
   }
   if (row[kPower] < 0) return BadInput("the power is negative");
-  return row;
+  return absl::OkStatus();
 }
 
 class Tracker {
@@ -70,8 +62,11 @@ class Tracker {
   bool done() const { return done_; }
   bool starts_at_origin() const { return starts_at_origin_; }
 
-  absl::Status Take(const Row& row) {
-    const Point3 to = mm_per_unit_ * Point3{row[kX], row[kY], row[kZ]};
+  absl::Status Take(Row row) {
+    MP_RETURN_IF_ERROR(CheckRow(row));
+    const Point3 to{Tidied(mm_per_unit_ * row[kX]),
+                    Tidied(mm_per_unit_ * row[kY]),
+                    Tidied(mm_per_unit_ * row[kZ])};
     const bool line = row[kMode] == 0;
     const Point3 from = line ? at_ : to;
     const double seconds =
@@ -82,7 +77,11 @@ class Tracker {
         return BadInput("a powered line climbs from z = {} to {} mm", from.z,
                         to.z);
       }
+      MP_RETURN_IF_ERROR(CheckRange("z", to.z, kCoordinateRangeMm));
       if (to.z != layer_.z_mm) EndLayer();
+      if (layer_.number > kMaxLayers)
+        return BadInput("there are more layers than the limit of {}",
+                        kMaxLayers);
       layer_.z_mm = to.z;
       MP_RETURN_IF_ERROR(
           AppendChecked({static_cast<int>(layer_.exposures.size()),
@@ -124,39 +123,65 @@ class Tracker {
 
 }  // namespace
 
-absl::StatusOr<ScanFacts> ReadTrackFile(std::string_view text,
+void AppendTrackLayer(const ToolpathLayer& layer, double mm_per_unit,
+                      double w_per_unit, std::string& out) {
+  const auto row = [&](int mode, Point to, double power_w, double pace) {
+    fmt::format_to(std::back_inserter(out),
+                   "{}\t{:.12g}\t{:.12g}\t{:.12g}\t{:.12g}\t{:.12g}\n", mode,
+                   to.x / mm_per_unit, to.y / mm_per_unit,
+                   layer.z_mm / mm_per_unit, power_w / w_per_unit, pace);
+  };
+  const Exposure* last = nullptr;
+  for (const Exposure& e : layer.exposures) {
+    const double idle_s =
+        Tidied(1e3 *
+               (e.start_s -
+                (last == nullptr ? 0 : last->start_s + last->duration_s))) /
+        1e3;
+    if (last == nullptr || last->to != e.from || idle_s > 0)
+      row(1, e.from, 0, idle_s > 0 ? idle_s : 0);
+    const bool spot = e.from == e.to;
+    row(spot ? 1 : 0, e.to, e.power_w,
+        spot ? e.duration_s : Distance(e.from, e.to) / e.duration_s / 1000);
+    last = &e;
+  }
+}
+
+absl::StatusOr<ScanFacts> ReadTrackFile(const ByteSource& source,
                                         const ScanDefaults& defaults,
                                         const LayerVisitor& visit) {
-  TextReader reader(text);
-  std::string_view header;
-  while (header.empty() && !reader.done()) header = Trim(reader.NextLine());
-  const auto here = [&] { return fmt::format("line {}", reader.line()); };
-  if (ParseRow(header).ok()) {
-    return BadInput(
-        "{}: a header is missing; both programs skip the first line", here());
-  }
-  absl::StatusOr<std::string> format = defaults.track_format;
-  if (*format == "auto") format = FormatOf(header);
-  MP_RETURN_IF_ERROR(At(here(), format.status()));
-
-  const bool thesis = *format == "3dthesis";
-  Tracker tracker(thesis, defaults, visit);
+  RowParser parser(kTrackColumns);
+  std::string header;
+  int titles = 0;
+  ScanFacts facts{.format = defaults.track_format, .used_sigma = true};
+  std::optional<Tracker> tracker;
   double most_power = 0;
-  const auto take = [&](std::string_view line) -> absl::Status {
-    MP_ASSIGN_OR_RETURN(const Row row, ParseRow(line));
-    most_power = std::max(most_power, row[kPower]);
-    return tracker.Take(row);
-  };
-  while (!reader.done() && !tracker.done()) {
-    const std::string_view line = Trim(reader.NextLine());
-    if (line.empty()) continue;
-    if (const absl::Status status = take(line); !status.ok())
-      return At(here(), status);
-  }
-  tracker.EndLayer();
+  MP_RETURN_IF_ERROR(ForEachLine(
+      source, [&](std::string_view line, bool& done) -> absl::Status {
+        if (!tracker && absl::StrContains(StartOf(line), "mode")) header = line;
+        if (RowParser::IsBlank(line)) return absl::OkStatus();
+        if (!tracker && parser.IsTitle(line) && ++titles <= kMaxTitleLines)
+          return absl::OkStatus();
+        if (!tracker) {
+          if (titles == 0 && header.empty())
+            return BadInput(
+                "a header is missing; both programs skip the first line");
+          if (facts.format == "auto") {
+            MP_ASSIGN_OR_RETURN(facts.format, FormatOf(Trim(header)));
+          }
+          tracker.emplace(facts.format == "3dthesis", defaults, visit);
+        }
+        MP_ASSIGN_OR_RETURN(const Row row, parser.Parse(line));
+        most_power = std::max(most_power, row[kPower]);
+        MP_RETURN_IF_ERROR(tracker->Take(row));
+        done = tracker->done();
+        return absl::OkStatus();
+      }));
+  if (!tracker) return BadInput("the path has no rows");
+  tracker->EndLayer();
 
-  ScanFacts facts{.format = *format, .used_power = thesis, .used_sigma = true};
-  if (tracker.starts_at_origin()) {
+  const bool thesis = facts.used_power = facts.format == "3dthesis";
+  if (tracker->starts_at_origin()) {
     facts.warnings.emplace_back(
         "The first row is a powered line, so it starts at the origin.");
   }

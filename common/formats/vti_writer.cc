@@ -17,12 +17,13 @@ void VtiWriter::StartArray(std::string_view name, std::string& out) {
     out += fmt::format(
         R"(<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-<ImageData WholeExtent="0 {0} 0 {1} 0 {2}" Origin="{3:.12g} {4:.12g} {5:.12g}" Spacing="{6} {6} {6}">
+<ImageData WholeExtent="0 {0} 0 {1} 0 {2}" Origin="{3:.12g} {4:.12g} {5:.12g}" Spacing="{6} {8} {6}">
 <Piece Extent="0 {0} 0 {1} 0 {2}">
 <PointData Scalars="{7}">
 )",
         grid_.columns - 1, grid_.rows - 1, grid_.planes - 1, grid_.x0_mm,
-        grid_.y0_mm, (1 - grid_.planes) * grid_.cell_mm, grid_.cell_mm, name);
+        grid_.y0_mm, (1 - grid_.planes) * grid_.cell_mm, grid_.cell_mm, name,
+        row_mm_);
   }
   started_ = true;
   out += fmt::format(R"(<DataArray type="Float32" Name="{}" format="binary">)",

@@ -15,7 +15,10 @@ namespace meltpath {
 class VtiWriter {
  public:
   // The file starts with the first array, which is the one shown by default.
-  explicit VtiWriter(const NodeGrid& grid) : grid_(grid) {}
+  explicit VtiWriter(const NodeGrid& grid) : VtiWriter(grid, grid.cell_mm) {}
+  // With another distance between the rows.
+  VtiWriter(const NodeGrid& grid, double row_mm)
+      : grid_(grid), row_mm_(row_mm) {}
 
   // `name` is an identifier. The array takes a value for each point.
   void StartArray(std::string_view name, std::string& out);
@@ -27,6 +30,7 @@ class VtiWriter {
   void EndArray(std::string& out);
 
   NodeGrid grid_;
+  double row_mm_;
   bool started_ = false;
   // The bytes that do not yet make up a group of three.
   std::string pending_;

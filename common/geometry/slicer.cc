@@ -73,7 +73,7 @@ Slicer::Slicer(Mesh mesh) : mesh_(std::move(mesh)) {
   }
 }
 
-MeshSlice Slicer::Slice(double z_mm) const {
+std::vector<Cut> Slicer::Cuts(double z_mm) const {
   std::vector<Cut> cuts;
   for (const HeightClass& group : classes_) {
     auto entry = std::partition_point(
@@ -85,8 +85,16 @@ MeshSlice Slicer::Slice(double z_mm) const {
       AppendCut(mesh_, mesh_.triangles[entry->triangle], z_mm, cuts);
     }
   }
+  return cuts;
+}
+
+std::vector<Ring> Slicer::Tracks(double z_mm) const {
+  return Chains(Cuts(z_mm));
+}
+
+MeshSlice Slicer::Slice(double z_mm) const {
   MeshSlice slice;
-  std::vector<Ring> rings = Stitch(std::move(cuts), slice.defects);
+  std::vector<Ring> rings = Stitch(Cuts(z_mm), slice.defects);
   // Points on the diagonals of flat faces move with the height. They go first,
   // so that they cannot sway which of the real corners are kept.
   for (Ring& ring : rings) {

@@ -10,6 +10,8 @@
 
 namespace meltpath {
 
+struct Cut;
+
 // What a cut through a mesh with holes had to guess or leave out.
 struct SliceDefects {
   // Gaps in an outline that were bridged with a straight line.
@@ -36,7 +38,13 @@ class Slicer {
   // gives equal regions at every height.
   MeshSlice Slice(double z_mm) const;
 
+  // For sheets: the lines along which the plane cuts them, each joined up as
+  // far as it goes.
+  std::vector<Ring> Tracks(double z_mm) const;
+
  private:
+  std::vector<Cut> Cuts(double z_mm) const;
+
   struct Entry {
     double bottom_mm;
     uint32_t triangle;

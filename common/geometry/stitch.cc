@@ -1,6 +1,7 @@
 #include "common/geometry/stitch.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <tuple>
 #include <utility>
@@ -127,6 +128,41 @@ std::vector<Ring> Stitch(std::vector<Cut> cuts, SliceDefects& defects) {
   FollowEdges(cuts, rings, chains);
   BridgeGaps(chains, rings, defects);
   return rings;
+}
+
+std::vector<Ring> Chains(const std::vector<Cut>& cuts) {
+  std::multimap<uint64_t, size_t> by_edge;
+  for (size_t i = 0; i < cuts.size(); ++i)
+    by_edge.insert({{cuts[i].from_edge, i}, {cuts[i].to_edge, i}});
+  std::vector<bool> used(cuts.size());
+  const auto follow = [&](uint64_t edge, Ring& line) {
+    for (auto at = by_edge.lower_bound(edge);
+         at != by_edge.end() && at->first == edge;) {
+      const size_t next = at++->second;
+      if (used[next]) continue;
+      used[next] = true;
+      const bool forward = cuts[next].from_edge == edge;
+      const Point to = forward ? cuts[next].to : cuts[next].from;
+      // The diagonals of flat faces add points that are no corners.
+      if (line.size() > 1 &&
+          Distance(line.end()[-2], line.back()) + Distance(line.back(), to) <
+              Distance(line.end()[-2], to) + 1e-9)
+        line.pop_back();
+      if (to != line.back()) line.push_back(to);
+      edge = forward ? cuts[next].to_edge : cuts[next].from_edge;
+      at = by_edge.lower_bound(edge);
+    }
+  };
+  std::vector<Ring> lines;
+  for (size_t i = 0; i < cuts.size(); ++i) {
+    if (used[i]) continue;
+    Ring line = {cuts[i].from};
+    follow(cuts[i].from_edge, line);
+    std::reverse(line.begin(), line.end());
+    follow(cuts[i].from_edge, line);
+    if (line.size() > 1) lines.push_back(std::move(line));
+  }
+  return lines;
 }
 
 }  // namespace meltpath

@@ -22,4 +22,8 @@ struct Cut {
 // The rings may cross and overlap. Loose ends are bridged, nearest first.
 std::vector<Ring> Stitch(std::vector<Cut> cuts, SliceDefects& defects);
 
+// Joins cuts that share an edge, whichever way they run, into lines of at least
+// two points. A closed one repeats its first point.
+std::vector<Ring> Chains(const std::vector<Cut>& cuts);
+
 }  // namespace meltpath

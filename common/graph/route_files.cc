@@ -88,7 +88,7 @@ absl::StatusOr<Route> ReadRoute(const std::string& name, std::string_view bytes,
   const bool table =
       absl::AsciiStrToLower(text->substr(0, 4096)).find("kind") !=
       std::string::npos;
-  MP_RETURN_IF_ERROR(At(name, table ? ReadTable(*text, kRouteColumns,
+  MP_RETURN_IF_ERROR(At(name, table ? ReadTable(SourceOf(bytes), kRouteColumns,
                                                 [&](TableRow& row, bool&) {
                                                   return ReadMove(row, graph,
                                                                   route);

@@ -137,13 +137,13 @@ absl::Status SetUpWireframe(GraphFile& file, RouteInput& input) {
 absl::StatusOr<std::vector<Point3>> LayerNodes(std::string_view bytes,
                                                RouteInput& input) {
   const v1::RouteSpec& spec = input.spec;
-  MP_ASSIGN_OR_RETURN(Part part,
-                      LoadPart(spec.graph().name(), bytes,
+  MP_ASSIGN_OR_RETURN(const Part part,
+                      LoadPart(spec.graph().name(), SourceOf(bytes),
                                spec.units() == "inch" ? kMmPerInch : 1));
   input.warnings = part.warnings;
   input.from_mesh = true;
   const Region region =
-      Slicer(std::move(part.mesh))
+      Slicer(part.Solid())
           .Slice(part.bounds.min.z + (spec.layer() - 0.5) * spec.layer_mm())
           .region;
   const std::string place =

@@ -43,10 +43,12 @@ absl::Status FromJson(const std::string& name, std::string_view bytes,
                       google::protobuf::Message& message) {
   const absl::StatusOr<std::string> text = DecodeText(bytes);
   MP_RETURN_IF_ERROR(At(name, text.status()));
-  MP_RETURN_IF_ERROR(At(name, CheckJson(*text, *message.GetDescriptor())));
+  const absl::StatusOr<std::string> strict =
+      StrictJson(*text, *message.GetDescriptor());
+  MP_RETURN_IF_ERROR(At(name, strict.status()));
   message.Clear();
   const auto status =
-      google::protobuf::util::JsonStringToMessage(*text, &message);
+      google::protobuf::util::JsonStringToMessage(*strict, &message);
   if (status.ok()) return absl::OkStatus();
   return BadInput("{}: {}", name, status.message().ToString());
 }

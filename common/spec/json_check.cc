@@ -12,7 +12,9 @@
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "common/spec/checks.h"
+#include "common/text/json_text.h"
 #include "common/text/lines.h"
 #include "common/text/numbers.h"
 
@@ -22,7 +24,6 @@ namespace {
 using google::protobuf::Descriptor;
 using Field = google::protobuf::FieldDescriptor;
 
-constexpr int kMaxDepth = 32;
 constexpr size_t kMaxNearMissBytes = 100;
 
 size_t EditDistance(std::string_view a, std::string_view b) {
@@ -62,7 +63,9 @@ std::string Advice(std::string_view key, const Descriptor& type) {
 const Field* FindField(std::string_view key, const Descriptor& type) {
   for (int i = 0; i < type.field_count(); ++i) {
     const Field* field = type.field(i);
-    if (key == field->name() || key == field->json_name()) return field;
+    if (absl::EqualsIgnoreCase(std::string(key), field->name()) ||
+        absl::EqualsIgnoreCase(std::string(key), field->json_name()))
+      return field;
   }
   return nullptr;
 }
@@ -102,175 +105,108 @@ bool StartsLikeJsonNumber(std::string_view text) {
          !(text.size() > 1 && text[0] == '0' && absl::ascii_isdigit(text[1]));
 }
 
-class Checker {
+class StrictWriter {
  public:
-  explicit Checker(std::string_view text) : text_(text) {}
-
-  absl::Status Document(const Descriptor& type) {
-    MP_RETURN_IF_ERROR(Object(type, nullptr, 0));
-    return Peek() == '\0' ? absl::OkStatus() : Expected("the end of the file");
+  // `map_value` is set if `type` is a map's entry, whose keys are free.
+  absl::Status Object(const JsonValue& object, const Descriptor& type,
+                      const Field* map_value) {
+    std::set<std::string_view> seen;
+    out_ += '{';
+    for (const JsonValue& item : object.items) {
+      const Field* field = map_value ? map_value : FindField(item.key, type);
+      if (field == nullptr)
+        return item.Fault(fmt::format("unknown field {}; {}", Quoted(item.key),
+                                      Advice(item.key, type)));
+      const std::string& name = map_value ? item.key : field->name();
+      if (!seen.empty()) out_ += ',';
+      if (!seen.insert(name).second)
+        return item.Fault(Quoted(item.key) + " is given twice");
+      MP_RETURN_IF_ERROR(item.Blame(String(name)));
+      out_ += ':';
+      MP_RETURN_IF_ERROR(Member(item, *field));
+    }
+    out_ += '}';
+    return absl::OkStatus();
   }
 
-  // The line that has been reached.
-  int64_t line() const {
-    return 1 + std::count(text_.begin(), text_.begin() + at_, '\n');
-  }
+  std::string Finish() { return std::move(out_); }
 
  private:
-  // The next character that is not blank; NUL at the end.
-  char Peek() {
-    at_ = std::min(text_.find_first_not_of(" \t\n", at_), text_.size());
-    return at_ < text_.size() ? text_[at_] : '\0';
+  using Type = JsonValue::Type;
+
+  absl::Status String(const std::string& text) {
+    if (!google::protobuf::internal::IsStructurallyValidUTF8(
+            text.data(), static_cast<int>(text.size())))
+      return BadInput("{} is not UTF-8; save the file as UTF-8", Quoted(text));
+    out_ += '"' + text + '"';
+    return absl::OkStatus();
   }
 
-  bool Take(char c) {
-    if (Peek() != c) return false;
-    ++at_;
-    return true;
-  }
-
-  absl::Status Expected(std::string_view what) {
-    if (Peek() == '\0') return BadInput("expected {}, but the file ends", what);
-    const std::string_view rest = text_.substr(at_);
-    return BadInput("expected {}, but found {}", what,
-                    Quoted(rest.substr(0, rest.find('\n'))));
-  }
-
-  // What stands between the quotes, with its escapes left in.
-  absl::StatusOr<std::string_view> String(std::string_view what) {
-    if (!Take('"')) return Expected(what);
-    const size_t begin = at_;
-    for (bool escaped = false; at_ < text_.size() && text_[at_] != '\n';
-         ++at_) {
-      if (text_[at_] == '"' && !escaped) {
-        const std::string_view inside = text_.substr(begin, at_++ - begin);
-        if (google::protobuf::internal::IsStructurallyValidUTF8(
-                inside.data(), static_cast<int>(inside.size()))) {
-          return inside;
-        }
-        return BadInput("{} is not UTF-8; save the file as UTF-8",
-                        Quoted(inside));
-      }
-      if (escaped && std::string_view("\"\\/bfnrtu").find(text_[at_]) ==
-                         std::string_view::npos) {
-        return BadInput("a backslash in text must be written twice");
-      }
-      escaped = !escaped && text_[at_] == '\\';
-    }
-    return BadInput("a closing quote is missing");
-  }
-
-  // A number, true, false or null. Outside a list a comma between digits
-  // belongs to it, so that a decimal comma is reported as one.
-  std::string_view Word(bool in_list) {
-    const size_t begin = at_;
-    at_ = std::min(text_.find_first_of(" \t\n,]}", at_), text_.size());
-    if (!in_list && at_ + 1 < text_.size() && text_[at_] == ',' &&
-        absl::ascii_isdigit(text_[at_ + 1])) {
-      ++at_;
-      Word(true);
-    }
-    return text_.substr(begin, at_ - begin);
-  }
-
-  // `map_value` is set if `type` is a map's entry, whose keys are free.
-  absl::Status Object(const Descriptor& type, const Field* map_value,
-                      int depth) {
-    if (depth > kMaxDepth) return BadInput("objects are nested too deeply");
-    if (!Take('{')) return Expected("a JSON object, starting with '{'");
-    if (Take('}')) return absl::OkStatus();
-    std::set<std::string_view> seen;
-    do {
-      if (Peek() == '}') return BadInput("remove the comma before '}}'");
-      MP_ASSIGN_OR_RETURN(const std::string_view key,
-                          String("a field's name in double quotes"));
-      const Field* field = map_value ? map_value : FindField(key, type);
-      if (field == nullptr) {
-        return BadInput("unknown field {}; {}", Quoted(key), Advice(key, type));
-      }
-      if (!seen.insert(map_value ? key : field->name()).second) {
-        return BadInput("{} is given twice", Quoted(key));
-      }
-      if (!Take(':')) return Expected("':' after " + Quoted(key));
-      MP_RETURN_IF_ERROR(Member(*field, depth + 1));
-    } while (Take(','));
-    return Take('}') ? absl::OkStatus() : Expected("',' or '}'");
-  }
-
-  absl::Status Member(const Field& field, int depth) {
-    if (Peek() == 'n' && text_.substr(at_).starts_with("null")) {
-      at_ += 4;
+  absl::Status Member(const JsonValue& value, const Field& field) {
+    if (value.type == Type::kWord && EqualsIgnoringCase(value.text, "null")) {
+      out_ += "null";
       return absl::OkStatus();
     }
-    if (field.is_map()) {
-      const Descriptor& entry = *field.message_type();
-      return Object(entry, entry.map_value(), depth);
+    if (!field.is_repeated() || field.is_map()) return Value(value, field);
+    if (value.type != Type::kList)
+      return value.Fault("expected a list in [ ] for " + field.name());
+    out_ += '[';
+    for (const JsonValue& item : value.items) {
+      if (&item != value.items.data()) out_ += ',';
+      MP_RETURN_IF_ERROR(Value(item, field));
     }
-    if (!field.is_repeated()) return Value(field, depth);
-    if (!Take('[')) return Expected("a list in [ ] for " + field.name());
-    if (Take(']')) return absl::OkStatus();
-    do {
-      if (Peek() == ']') return BadInput("remove the comma before ']'");
-      MP_RETURN_IF_ERROR(Value(field, depth));
-    } while (Take(','));
-    return Take(']') ? absl::OkStatus() : Expected("',' or ']'");
+    out_ += ']';
+    return absl::OkStatus();
   }
 
-  absl::Status Value(const Field& field, int depth) {
-    const std::string text = "text in double quotes for " + field.name();
-    switch (field.cpp_type()) {
-      case Field::CPPTYPE_MESSAGE:
-        // Of the well-known types we use times and durations, which are text.
-        if (field.message_type()->file()->package() == "google.protobuf") {
-          return String(text).status();
-        }
-        if (Peek() != '{') return Expected("an object for " + field.name());
-        return Object(*field.message_type(), nullptr, depth);
-      case Field::CPPTYPE_STRING:
-        return String(text).status();
-      case Field::CPPTYPE_ENUM:
-        return Peek() == '"' ? String(text).status() : Number(field);
-      case Field::CPPTYPE_BOOL: {
-        Peek();
-        const std::string_view word = Word(field.is_repeated());
-        if (word == "true" || word == "false") return absl::OkStatus();
-        return BadInput("{} is {}; use true or false", field.name(),
-                        Quoted(word));
-      }
-      default:
-        return Number(field);
-    }
+  absl::Status Value(const JsonValue& value, const Field& field) {
+    const Descriptor* type = field.message_type();
+    // Of the well-known types we use times and durations, which are text.
+    if (type == nullptr || type->file()->package() == "google.protobuf")
+      return value.Blame(Scalar(value, field));
+    if (value.type != Type::kObject)
+      return value.Fault("expected an object for " + field.name());
+    return Object(value, *type, field.is_map() ? type->map_value() : nullptr);
   }
 
-  // The mapping allows a number in quotes.
-  absl::Status Number(const Field& field) {
-    const std::string what = "a number for " + field.name();
-    if (Peek() == '"') {
-      MP_ASSIGN_OR_RETURN(const std::string_view text, String(what));
-      return CheckNumber(field, text);
+  absl::Status Scalar(const JsonValue& value, const Field& field) {
+    const bool quoted = value.type == Type::kString;
+    const Field::CppType type = field.cpp_type();
+    if (type == Field::CPPTYPE_MESSAGE || type == Field::CPPTYPE_STRING ||
+        (type == Field::CPPTYPE_ENUM && quoted)) {
+      return quoted ? String(value.text)
+                    : BadInput("expected text in double quotes for {}",
+                               field.name());
     }
-    if (Peek() == '\0' ||
-        std::string_view("[]{},").find(Peek()) != std::string_view::npos) {
-      return Expected(what);
+    if (type == Field::CPPTYPE_BOOL) {
+      if (quoted || (value.text != "true" && value.text != "false"))
+        return BadInput("{} is {}; use true or false, without quotes",
+                        field.name(), Quoted(value.text));
+    } else {
+      if (!quoted && value.type != Type::kWord)
+        return BadInput("expected a number for {}", field.name());
+      MP_RETURN_IF_ERROR(CheckNumber(field, value.text));
+      // The mapping allows a number in quotes.
+      if (quoted) return String(value.text);
+      if (!StartsLikeJsonNumber(value.text))
+        return BadInput("{}: JSON does not allow {}; write {}", field.name(),
+                        Quoted(value.text), *ParseNumber(value.text));
     }
-    const std::string_view word = Word(field.is_repeated());
-    MP_RETURN_IF_ERROR(CheckNumber(field, word));
-    if (StartsLikeJsonNumber(word)) return absl::OkStatus();
-    return BadInput("{}: JSON does not allow {}; write {}", field.name(),
-                    Quoted(word), *ParseNumber(word));
+    out_ += value.text;
+    return absl::OkStatus();
   }
 
-  std::string_view text_;
-  size_t at_ = 0;
+  std::string out_;
 };
 
 }  // namespace
 
-absl::Status CheckJson(std::string_view text, const Descriptor& type) {
-  if (Trim(text).empty()) return BadInput("the file is empty");
-  Checker checker(text);
-  const absl::Status status = checker.Document(type);
-  return At(fmt::format("line {}", checker.line()), status);
+absl::StatusOr<std::string> StrictJson(std::string_view text,
+                                       const Descriptor& type) {
+  MP_ASSIGN_OR_RETURN(const JsonValue root, ParseJson(text));
+  StrictWriter writer;
+  MP_RETURN_IF_ERROR(writer.Object(root, type, nullptr));
+  return writer.Finish();
 }
 
 }  // namespace meltpath

@@ -7,12 +7,14 @@
 #include "common/spec/checks.h"
 #include "common/spec/policy_name.h"
 #include "common/spec/powder_bed.h"
+#include "common/spec/simulate_spec.h"
 #include "common/spec/tune_spec.h"
 
 namespace meltpath {
 namespace {
 
 constexpr Range kAngleRangeDeg{-360, 360};
+constexpr int kMaxPlateFiles = 501;
 
 absl::Status ResolveHatching(v1::PlanSpec& spec) {
   MP_ASSIGN_OR_RETURN(*spec.mutable_pattern(),
@@ -84,6 +86,13 @@ absl::Status ResolveOrder(v1::PlanSpec& spec) {
   MP_ASSIGN_OR_RETURN(
       *spec.mutable_objective(),
       ChooseName("objective", spec.objective(), kObjectiveNames));
+  if (spec.objective() == "stress" &&
+      (spec.order() == "lhi" || spec.order() == "policy")) {
+    return BadInput(
+        "objective is stress, which the order {} does not look at; use best, "
+        "smartscan or sequential",
+        spec.order());
+  }
   MP_RESOLVE_NUMBER(spec, search_moves, 1000, {0, 1'000'000});
   spec.set_seed(spec.seed());
   MP_CHECK_IF_SET(spec, max_added_percent, {0, 10'000});
@@ -130,6 +139,48 @@ absl::Status CheckEdges(const v1::PlanSpec& spec) {
   return absl::OkStatus();
 }
 
+absl::Status ResolveRules(v1::PlanSpec& spec) {
+  MP_CHECK_IF_SET(spec, gas_flow_deg, kAngleRangeDeg);
+  MP_CHECK_IF_SET(spec, gas_window_mm, {0, kMaxPartMm});
+  if (spec.has_gas_window_mm() && !spec.has_gas_flow_deg())
+    return BadInput("gas_window_mm needs gas_flow_deg");
+  if (spec.has_gas_flow_deg() && !spec.has_gas_window_mm())
+    spec.set_gas_window_mm(spec.island_mm());
+  MP_CHECK_IF_SET(spec, min_neighbour_s, {1e-6, 1000});
+  MP_CHECK_IF_SET(spec, max_neighbour_s,
+                  {std::max(1e-6, spec.min_neighbour_s()), kMaxLayerSeconds});
+  const bool timed = spec.has_min_neighbour_s() || spec.has_max_neighbour_s();
+  if (timed && spec.has_tuning())
+    return BadInput(
+        "tuning changes the speed, and so cannot keep to min_neighbour_s or "
+        "max_neighbour_s");
+  if (!spec.edges().empty() && (timed || spec.has_gas_flow_deg())) {
+    return BadInput(
+        "edges is {}, which sets the order and the timing; it cannot keep to a "
+        "gas flow or to times between neighbours",
+        spec.edges());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ResolveInputs(v1::PlanSpec& spec) {
+  MP_ASSIGN_OR_RETURN(*spec.mutable_features(),
+                      ChooseName("features", spec.features(), kFeatureNames));
+  if (spec.features() == "auto") spec.clear_features();
+  MP_ASSIGN_OR_RETURN(
+      *spec.mutable_path_format(),
+      ChooseName("path_format", spec.path_format(), kPathFormatNames));
+  if (spec.path_format() == "auto") spec.clear_path_format();
+  MP_CHECK_IF_SET(spec, support_power_w, kPowerRangeW);
+  MP_CHECK_IF_SET(spec, support_speed_mm_s, kSpeedRangeMmS);
+  if (spec.more_parts_size() + spec.supports_size() < kMaxPlateFiles)
+    return absl::OkStatus();
+  return BadInput(
+      "more_parts and supports have more files than the limit of {}; put them "
+      "in one 3MF",
+      kMaxPlateFiles - 1);
+}
+
 absl::Status ResolveFormats(v1::PlanSpec& spec) {
   if (spec.formats().empty()) spec.add_formats(std::string(kFormatNames[0]));
   std::set<std::string> formats;
@@ -166,6 +217,8 @@ absl::StatusOr<v1::PlanSpec> ResolvePlanSpec(const v1::PlanSpec& given) {
         "max_added_percent caps an order's jumps, and cannot cap the time that "
         "edges or tuning add");
   }
+  MP_RETURN_IF_ERROR(ResolveRules(spec));
+  MP_RETURN_IF_ERROR(ResolveInputs(spec));
   MP_RETURN_IF_ERROR(ResolveFormats(spec));
   return spec;
 }

@@ -13,8 +13,11 @@ inline constexpr std::string_view kPatternNames[] = {"chessboard", "stripes",
                                                      "lines"};
 inline constexpr std::string_view kOrderNames[] = {"best", "smartscan", "lhi",
                                                    "sequential", "policy"};
-inline constexpr std::string_view kObjectiveNames[] = {"thermal"};
-inline constexpr std::string_view kFormatNames[] = {"cli", "csv", "obp"};
+inline constexpr std::string_view kObjectiveNames[] = {"thermal", "stress"};
+inline constexpr std::string_view kFormatNames[] = {
+    "cli", "cli-binary", "csv", "ovf", "obp", "3dthesis", "additivefoam"};
+inline constexpr std::string_view kFeatureNames[] = {"auto", "patches", "lines",
+                                                     "records"};
 inline constexpr std::string_view kEdgeNames[] = {"none", "return-time",
                                                   "build-up"};
 
@@ -22,8 +25,9 @@ inline constexpr std::string_view kEdgeNames[] = {"none", "return-time",
 // sorted and free of repeats. Resolving that again changes nothing. `part`
 // passes through unchecked. Fields whose default depends on the part, or is
 // "none", stay unset: last_layer, max_added_percent, plate_mm, cell_mm,
-// report_layers, build_up and tuning. `edges` stays empty for "none", so a job
-// from before that field is the same job.
+// report_layers, build_up and tuning. Those that came after the first release,
+// such as `edges`, stay empty for their defaults, so a job from before them is
+// the same job.
 //
 // INVALID_ARGUMENT starts with the field, and gives its value and the rule.
 absl::StatusOr<v1::PlanSpec> ResolvePlanSpec(const v1::PlanSpec& given);

@@ -1,1 +1,3 @@
-meltpath_library(text SOURCES decode.cc json_text.cc lines.cc numbers.cc rows.cc table.cc DEPS meltpath_base)
+meltpath_library(text
+  SOURCES decode.cc json_text.cc lines.cc numbers.cc rows.cc source.cc table.cc
+  DEPS meltpath_base)

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 
@@ -46,12 +48,12 @@ void AppendUtf8(uint32_t code, std::string& out) {
   }
 }
 
-int64_t LineAtEnd(std::string_view text) {
-  return 1 + std::count(text.begin(), text.end(), '\n');
+int64_t LineEnds(std::string_view text) {
+  return std::count(text.begin(), text.end(), '\n');
 }
 
-absl::StatusOr<std::string> FromUtf16(std::string_view bytes,
-                                      Encoding encoding) {
+absl::StatusOr<std::string> FromUtf16(std::string_view bytes, Encoding encoding,
+                                      int64_t first_line) {
   if (bytes.size() % 2 != 0) {
     return BadInput("the UTF-16 text is cut off in the middle of a character");
   }
@@ -64,7 +66,7 @@ absl::StatusOr<std::string> FromUtf16(std::string_view bytes,
       const uint32_t low = i < bytes.size() ? Utf16Unit(bytes, i, encoding) : 0;
       if (code >= 0xDC00 || (low & 0xFC00) != 0xDC00) {
         return BadInput("line {}: half of a UTF-16 surrogate pair",
-                        LineAtEnd(text));
+                        first_line + LineEnds(text));
       }
       code = 0x10000 + ((code & 0x3FF) << 10 | (low & 0x3FF));
     }
@@ -83,26 +85,103 @@ void UnifyLineEnds(std::string& text) {
   text.resize(kept);
 }
 
+class TextDecoder {
+ public:
+  explicit TextDecoder(Cursor cursor) : cursor_(std::move(cursor)) {}
+
+  absl::StatusOr<size_t> operator()(std::span<char> buffer) {
+    size_t filled = 0;
+    while (filled < buffer.size() && (taken_ < text_.size() || !ended_)) {
+      if (taken_ == text_.size()) MP_RETURN_IF_ERROR(Refill());
+      const size_t count =
+          text_.copy(&buffer[filled], buffer.size() - filled, taken_);
+      filled += count;
+      taken_ += count;
+    }
+    return filled;
+  }
+
+ private:
+  static constexpr size_t kPieceBytes = 64 << 10;
+
+  absl::Status Refill() {
+    MP_ASSIGN_OR_RETURN(std::string_view bytes, cursor_.Peek(kPieceBytes + 1));
+    ended_ = bytes.size() <= kPieceBytes;
+    bytes = bytes.substr(0, kPieceBytes);
+    size_t used = bytes.size();
+    if (!encoding_) encoding_ = TakeEncoding(bytes);
+    if (encoding_ == Encoding::kUtf32)
+      return BadInput("the text is UTF-32; save it as UTF-8");
+    if (encoding_ == Encoding::kBytes) {
+      text_ = bytes;
+    } else {
+      if (!ended_ &&
+          (Utf16Unit(bytes, bytes.size() - 2, *encoding_) & 0xFC00) == 0xD800) {
+        bytes.remove_suffix(2);
+        used -= 2;
+      }
+      MP_ASSIGN_OR_RETURN(text_, FromUtf16(bytes, *encoding_, line_));
+    }
+    cursor_.Skip(used);
+    taken_ = 0;
+    const size_t length = text_.find_last_not_of("\0\x1A"sv) + 1;
+    // It was no padding if text follows.
+    const bool interrupted = padded_ && length > 0;
+    padded_ |= length < text_.size();
+    text_.resize(length);
+    if (std::exchange(after_return_, text_.ends_with('\r')) &&
+        text_.starts_with('\n'))
+      text_.erase(0, 1);
+    UnifyLineEnds(text_);
+    const size_t nul = interrupted ? 0 : text_.find('\0');
+    line_ += LineEnds(std::string_view(text_).substr(0, nul));
+    if (nul == std::string::npos) return absl::OkStatus();
+    return BadInput("line {}: a NUL byte, so this is binary data and not text",
+                    line_);
+  }
+
+  Cursor cursor_;
+  std::optional<Encoding> encoding_;
+  std::string text_;
+  size_t taken_ = 0;
+  int64_t line_ = 1;
+  bool after_return_ = false;
+  bool padded_ = false;
+  bool ended_ = false;
+};
+
 }  // namespace
 
+ReadBytes Decoded(Cursor cursor) { return TextDecoder(std::move(cursor)); }
+
 absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
-  const Encoding encoding = TakeEncoding(bytes);
-  if (encoding == Encoding::kUtf32) {
-    return BadInput("the text is UTF-32; save it as UTF-8");
+  MP_ASSIGN_OR_RETURN(Cursor raw, Cursor::Open(SourceOf(bytes)));
+  Cursor cursor(Decoded(std::move(raw)));
+  MP_ASSIGN_OR_RETURN(const std::string_view text, cursor.Peek(SIZE_MAX));
+  return std::string(text);
+}
+
+absl::Status ForEachLine(
+    const ByteSource& source,
+    const std::function<absl::Status(std::string_view, bool& done)>& take) {
+  constexpr size_t kMaxLineBytes = 1 << 20;
+  MP_ASSIGN_OR_RETURN(Cursor raw, Cursor::Open(source));
+  Cursor cursor(Decoded(std::move(raw)));
+  bool done = false;
+  for (int64_t line = 1; !done; ++line) {
+    MP_ASSIGN_OR_RETURN(const std::string_view text,
+                        cursor.Peek(kMaxLineBytes + 1));
+    if (text.empty()) break;
+    const size_t length = std::min(text.find('\n'), text.size());
+    if (length > kMaxLineBytes)
+      return BadInput("line {}: it is longer than the limit of {} MiB", line,
+                      kMaxLineBytes >> 20);
+    if (const absl::Status status = take(text.substr(0, length), done);
+        !status.ok())
+      return At(fmt::format("line {}", line), status);
+    cursor.Skip(std::min(length + 1, text.size()));
   }
-  std::string text;
-  if (encoding == Encoding::kBytes) {
-    text = bytes;
-  } else {
-    MP_ASSIGN_OR_RETURN(text, FromUtf16(bytes, encoding));
-  }
-  text.resize(text.find_last_not_of("\0\x1A"sv) + 1);
-  UnifyLineEnds(text);
-  if (const size_t nul = text.find('\0'); nul != std::string::npos) {
-    return BadInput("line {}: a NUL byte, so this is binary data and not text",
-                    LineAtEnd(std::string_view(text).substr(0, nul)));
-  }
-  return text;
+  return absl::OkStatus();
 }
 
 std::string StartOf(std::string_view bytes) {

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "common/base/status.h"
+#include "common/text/source.h"
 
 namespace meltpath {
 
@@ -16,6 +17,15 @@ namespace meltpath {
 // legacy code page does no harm. NUL or Ctrl-Z padding at the end is dropped.
 // INVALID_ARGUMENT for binary data, UTF-32 and broken UTF-16.
 absl::StatusOr<std::string> DecodeText(std::string_view bytes);
+
+// The same, a piece at a time.
+ReadBytes Decoded(Cursor cursor);
+
+// Calls `take` with each decoded line, until it fails or sets `done`. Errors
+// start with the line.
+absl::Status ForEachLine(
+    const ByteSource& source,
+    const std::function<absl::Status(std::string_view, bool& done)>& take);
 
 // The first few thousand bytes, in which to look for lower-case ASCII words in
 // any of those encodings.

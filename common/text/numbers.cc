@@ -89,6 +89,18 @@ absl::StatusOr<double> DecimalMark::Parse(std::string_view text) {
   return value.ok() ? value : BadInput("{} is not a number", Quoted(text));
 }
 
+double Tidied(double value) {
+  return std::abs(value) < kMillion ? std::rint(value * 1e9) / 1e9 : value;
+}
+
+double Shortest(float value) {
+  for (const double scale : {1e2, 1e3, 1e4, 1e5, 1e6, 1e7}) {
+    const double rounded = std::rint(value * scale) / scale;
+    if (static_cast<float>(rounded) == value) return rounded;
+  }
+  return value;
+}
+
 void AppendExact(double value, std::string& out) {
   if (std::abs(value) < kMaxFixed) {
     const int64_t millionths = Millionths(value);

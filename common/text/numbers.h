@@ -27,6 +27,12 @@ class DecimalMark {
   char mark_ = 0;
 };
 
+// To nine decimals, which takes away what a change of units has added.
+double Tidied(double value);
+
+// The short decimal that a float was meant to be, if there is one.
+double Shortest(float value);
+
 // Appends the fewest digits that ParseNumber() turns back into `value`.
 void AppendExact(double value, std::string& out);
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "common/base/status.h"
+#include "common/text/decode.h"
 #include "common/text/lines.h"
 #include "common/text/numbers.h"
 
@@ -42,7 +43,9 @@ absl::StatusOr<int> TableRow::Integer(size_t column) const {
 
 class TableReader {
  public:
-  explicit TableReader(std::span<const std::string_view> names) {
+  TableReader(std::span<const std::string_view> names,
+              std::string_view optional)
+      : optional_(optional) {
     row_.names_ = names;
   }
 
@@ -92,6 +95,10 @@ class TableReader {
     }
     const std::vector<std::string_view>& fields = row_.fields_;
     for (const std::string_view name : row_.names_) {
+      if (Count(name) == 0 && name == optional_) {
+        row_.places_.push_back(SIZE_MAX);
+        continue;
+      }
       if (Count(name) == 0) {
         return BadInput("the header lacks column {}; it should be {}", name,
                         fmt::join(row_.names_, ","));
@@ -105,6 +112,7 @@ class TableReader {
     return absl::OkStatus();
   }
 
+  std::string_view optional_;
   TableRow row_;
   int titles_ = 0;
   size_t width_ = 0;
@@ -113,11 +121,11 @@ class TableReader {
 };
 
 absl::Status ReadTable(
-    std::string_view text, std::span<const std::string_view> names,
-    const std::function<absl::Status(TableRow&, bool& done)>& take) {
-  TableReader table(names);
-  bool done = false;
-  const auto read = [&](std::string_view line) -> absl::Status {
+    const ByteSource& source, std::span<const std::string_view> names,
+    const std::function<absl::Status(TableRow&, bool& done)>& take,
+    std::string_view optional) {
+  TableReader table(names, optional);
+  const auto read = [&](std::string_view line, bool& done) -> absl::Status {
     if (line.find_first_not_of(",; \t\"") == std::string_view::npos) {
       return absl::OkStatus();
     }
@@ -125,11 +133,7 @@ absl::Status ReadTable(
     MP_ASSIGN_OR_RETURN(TableRow* const row, table.Read(line));
     return take(*row, done);
   };
-  for (TextReader reader(text); !reader.done() && !done;) {
-    if (const absl::Status status = read(reader.NextLine()); !status.ok()) {
-      return At(fmt::format("line {}", reader.line()), status);
-    }
-  }
+  MP_RETURN_IF_ERROR(ForEachLine(source, read));
   return table.has_header() ? absl::OkStatus() : table.NoHeader();
 }
 

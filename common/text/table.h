@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "common/text/numbers.h"
+#include "common/text/source.h"
 
 namespace meltpath {
 
@@ -16,7 +17,7 @@ namespace meltpath {
 class TableRow {
  public:
   std::string_view Text(size_t column) const {
-    return fields_[places_[column]];
+    return places_[column] < fields_.size() ? fields_[places_[column]] : "";
   }
   // Errors start with the column's name.
   absl::StatusOr<double> Number(size_t column);
@@ -32,15 +33,16 @@ class TableRow {
   DecimalMark mark_;
 };
 
-// Calls `take` for each row until it fails or sets `done`. `text` comes from
-// DecodeText(), and `names` are in lower case.
+// Calls `take` for each row until it fails or sets `done`. `names` are in lower
+// case. The column `optional` may be missing, and is then empty.
 //
 // The header may follow title lines, and have the names in any order and letter
 // case among others. Fields may be quoted, and parted by commas, semicolons or
 // tabs; with the last two, numbers may have decimal commas. Blank rows are
 // skipped. Errors start with the line.
 absl::Status ReadTable(
-    std::string_view text, std::span<const std::string_view> names,
-    const std::function<absl::Status(TableRow&, bool& done)>& take);
+    const ByteSource& source, std::span<const std::string_view> names,
+    const std::function<absl::Status(TableRow&, bool& done)>& take,
+    std::string_view optional = "");
 
 }  // namespace meltpath

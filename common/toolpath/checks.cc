@@ -7,6 +7,8 @@ namespace {
 constexpr double kOverlapS = 2e-6;
 // Some electron-beam paths sweep ten times as fast as any mark is planned.
 constexpr double kFastestMmS = 10 * kSpeedRangeMmS.high;
+// They also take pictures, with a finer spot than any that melts.
+constexpr double kFinestSigmaMm = kSigmaRangeMm.low / 10;
 
 }  // namespace
 
@@ -19,7 +21,8 @@ absl::Status CheckExposure(const Exposure& e, const Exposure* previous) {
   MP_RETURN_IF_ERROR(
       CheckRange("duration_s", e.duration_s, {0, kMaxLayerSeconds}));
   MP_RETURN_IF_ERROR(CheckRange("power_w", e.power_w, {0, kPowerRangeW.high}));
-  MP_RETURN_IF_ERROR(CheckRange("sigma_mm", e.sigma_mm, kSigmaRangeMm));
+  MP_RETURN_IF_ERROR(
+      CheckRange("sigma_mm", e.sigma_mm, {kFinestSigmaMm, kSigmaRangeMm.high}));
   const double length_mm = Distance(e.from, e.to);
   if (length_mm > kFastestMmS * e.duration_s) {
     return BadInput(

@@ -7,6 +7,7 @@
 #include "common/spec/route_spec.h"
 #include "common/spec/simulate_spec.h"
 #include "common/spec/slice_spec.h"
+#include "common/spec/stress_spec.h"
 #include "common/spec/train_spec.h"
 #include "common/spec/tune_spec.h"
 
@@ -28,7 +29,13 @@ absl::Status ResolvePlan(v1::JobSpec& job, ObjectStore& store) {
 }
 
 std::vector<InputField> PlanInputs(v1::JobSpec& spec) {
-  return {{"part", spec.mutable_plan()->mutable_part()}};
+  v1::PlanSpec& plan = *spec.mutable_plan();
+  std::vector<InputField> inputs = {{"part", plan.mutable_part()}};
+  for (v1::FileRef& file : *plan.mutable_more_parts())
+    inputs.push_back({"more_parts", &file});
+  for (v1::FileRef& file : *plan.mutable_supports())
+    inputs.push_back({"supports", &file});
+  return inputs;
 }
 
 absl::Status ResolveSimulate(v1::JobSpec& spec, ObjectStore& /*store*/) {
@@ -93,6 +100,19 @@ std::vector<InputField> SliceInputs(v1::JobSpec& spec) {
   return {{"shape", spec.mutable_slice()->mutable_shape()}};
 }
 
+absl::Status ResolveStress(v1::JobSpec& spec, ObjectStore& /*store*/) {
+  MP_ASSIGN_OR_RETURN(*spec.mutable_stress(), ResolveStressSpec(spec.stress()));
+  return absl::OkStatus();
+}
+
+std::vector<InputField> StressInputs(v1::JobSpec& spec) {
+  std::vector<InputField> inputs = {
+      {"path", spec.mutable_stress()->mutable_path()}};
+  for (v1::FileRef& file : *spec.mutable_stress()->mutable_compare())
+    inputs.push_back({"compare", &file});
+  return inputs;
+}
+
 std::vector<InputField> NoInputs(v1::JobSpec& /*spec*/) { return {}; }
 
 constexpr JobKind kJobKinds[] = {
@@ -103,6 +123,7 @@ constexpr JobKind kJobKinds[] = {
     {v1::JobSpec::kBuildUp, "build-up", ResolveBuildUp, NoInputs, 1},
     {v1::JobSpec::kRoute, "route", ResolveRoute, RouteInputs},
     {v1::JobSpec::kSlice, "slice", ResolveSlice, SliceInputs, 1, true},
+    {v1::JobSpec::kStress, "stress", ResolveStress, StressInputs},
 };
 
 }  // namespace

@@ -10,6 +10,7 @@
 #include "services/planner/route/route_job.h"
 #include "services/planner/simulate/simulate_job.h"
 #include "services/planner/slice/slice_job.h"
+#include "services/planner/stress/stress_job.h"
 #include "services/planner/task_context.h"
 #include "services/planner/train/train_job.h"
 #include "services/planner/tune/tune_job.h"
@@ -30,6 +31,7 @@ constexpr std::array kJobKinds = {
     JobKind{v1::JobSpec::kBuildUp, RunBuildUpTask},
     JobKind{v1::JobSpec::kRoute, RunRouteTask},
     JobKind{v1::JobSpec::kSlice, RunSliceTask},
+    JobKind{v1::JobSpec::kStress, RunStressTask},
 };
 
 absl::StatusOr<v1::TaskOutcome> RunByKind(const TaskContext& context) {

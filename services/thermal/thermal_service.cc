@@ -9,6 +9,7 @@
 #include "services/thermal/layer/device_scorer.h"
 #include "services/thermal/layer_calls.h"
 #include "services/thermal/peak_calls.h"
+#include "services/thermal/plate_calls.h"
 #include "services/thermal/simulate_calls.h"
 
 namespace meltpath::thermal {
@@ -227,6 +228,33 @@ grpc::Status ThermalService::ModelHatch(
     grpc::ServerReaderWriter<v1::ModelHatchResponse, v1::ModelHatchRequest>*
         stream) {
   return Converse<HatchCalls>(*context, *stream);
+}
+
+grpc::Status ThermalService::HeatPlate(
+    grpc::ServerContext* context, const v1::HeatPlateRequest* request,
+    grpc::ServerWriter<v1::HeatPlateResponse>* writer) {
+  return Admit([&]() -> absl::Status {
+    constexpr size_t kPieceValues = 1 << 18;
+    const CallStop stop(*context);
+    MP_ASSIGN_OR_RETURN(const PlateGrid grid, CheckPlateRequest(*request));
+    MP_ASSIGN_OR_RETURN(
+        const MemoryBudget::Share memory,
+        memory_.Take(3 * sizeof(double) * grid.points(), stop.token()));
+    MP_ASSIGN_OR_RETURN(PlateHeat heat, StartPlate(*request, grid));
+    for (const double frame_s : request->frames_s()) {
+      const std::vector<float> peaks_k =
+          pool_.RunBrief([&] { return heat.Advance(frame_s, stop.token()); });
+      for (size_t at = 0; at < peaks_k.size(); at += kPieceValues) {
+        v1::HeatPlateResponse piece;
+        piece.mutable_peak_k()->Add(
+            &peaks_k[at],
+            peaks_k.data() + std::min(at + kPieceValues, peaks_k.size()));
+        if (stop.token().stop_requested() || !writer->Write(piece))
+          return absl::CancelledError("the caller has gone");
+      }
+    }
+    return absl::OkStatus();
+  });
 }
 
 grpc::Status ThermalService::Simulate(

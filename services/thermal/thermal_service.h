@@ -60,6 +60,10 @@ class ThermalService final : public v1::ThermalService::Service {
       grpc::ServerContext* context, const v1::SimulateRequest* request,
       grpc::ServerWriter<v1::SimulateResponse>* writer) override;
 
+  grpc::Status HeatPlate(
+      grpc::ServerContext* context, const v1::HeatPlateRequest* request,
+      grpc::ServerWriter<v1::HeatPlateResponse>* writer) override;
+
  private:
   struct HeldModel;
   struct HeldEpisodes;

@@ -4,4 +4,4 @@ meltpath_library(trainer SOURCES policy_cache.cc remote_environments.cc route_ta
                          train_task.cc trainer_metrics.cc trainer_service.cc
                  DEPS meltpath_route_input meltpath_trainer_route meltpath_trainer_train
                       meltpath_worker)
-meltpath_program(meltpath-trainer SOURCES main.cc DEPS meltpath_trainer)
+meltpath_program(meltpath-trainer PACKAGE trainer SOURCES main.cc DEPS meltpath_trainer)

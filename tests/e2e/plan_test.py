@@ -154,6 +154,7 @@ class PlanTest(ProgramTest):
                 "volume_mm3": 60,
                 "watertight": True,
                 "warnings": [],
+                "parts": [],
             },
         )
 

@@ -11,6 +11,11 @@ inline constexpr char kDefaultOut[] = "out";
 // Submits a job of that kind, waits for it, and saves its files.
 Command JobCommand(const JobKind& kind);
 
+// Both describe `root`, which must outlive them.
+Command CompletionCommand(const Command& root);
+Command ManualCommand(const Command& root);
+
+Command ConvertCommand();
 Command InspectCommand();
 Command JobsCommand();
 Command PoliciesCommand();

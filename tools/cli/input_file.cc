@@ -1,6 +1,7 @@
 #include "tools/cli/input_file.h"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <filesystem>
 #include <vector>
@@ -49,6 +50,27 @@ absl::StatusOr<std::string> ReadInput(const std::string& path,
     return true;
   }));
   return bytes;
+}
+
+absl::StatusOr<ByteSource> OpenInput(const std::string& path) {
+  std::error_code no_size;
+  const int64_t size = std::filesystem::file_size(path, no_size);
+  if (no_size || size > kMaxInputBytes) {
+    MP_ASSIGN_OR_RETURN(std::string bytes, ReadInput(path));
+    const auto held = std::make_shared<std::string>(std::move(bytes));
+    return ByteSource{std::ssize(*held), [held](int64_t offset) {
+                        return SourceOf(*held).open(offset);
+                      }};
+  }
+  return ByteSource{
+      size, [path](int64_t offset) -> absl::StatusOr<ReadBytes> {
+        absl::StatusOr<File> opened = File::Open(path, O_RDONLY);
+        if (!opened.ok()) return BlameInput(opened.status());
+        if (lseek(opened->descriptor(), offset, SEEK_SET) < 0)
+          return BlameInput(FileError("read", path, errno));
+        return [file = std::make_shared<File>(*std::move(opened))](
+                   std::span<char> buffer) { return file->Read(buffer); };
+      }};
 }
 
 }  // namespace meltpath::cli

@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "common/base/limits.h"
+#include "common/text/source.h"
 
 namespace meltpath::cli {
 
@@ -20,5 +21,8 @@ absl::Status ReadInPieces(const std::string& path, int64_t max_bytes,
 
 absl::StatusOr<std::string> ReadInput(const std::string& path,
                                       int64_t max_bytes = kMaxInputBytes);
+
+// A file is read as it is needed, and a pipe whole.
+absl::StatusOr<ByteSource> OpenInput(const std::string& path);
 
 }  // namespace meltpath::cli

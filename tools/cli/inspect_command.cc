@@ -2,11 +2,13 @@
 
 #include "common/base/status.h"
 #include "common/formats/part.h"
-#include "common/formats/scan_file.h"
+#include "common/formats/records.h"
+#include "common/formats/scan_header.h"
 #include "common/runtime/utf8.h"
 #include "common/spec/checks.h"
 #include "common/spec/json.h"
 #include "common/spec/plan_spec.h"
+#include "common/spec/simulate_spec.h"
 #include "meltpath/v1/inspect.pb.h"
 #include "tools/cli/commands.h"
 #include "tools/cli/input_file.h"
@@ -29,40 +31,64 @@ v1::FileFacts Describe(const std::string& format, const Box3& bounds,
   return facts;
 }
 
-absl::StatusOr<v1::FileFacts> InspectMesh(const std::string& path,
-                                          std::string_view bytes,
-                                          double mm_per_unit) {
-  MP_ASSIGN_OR_RETURN(const Part part, LoadPart(path, bytes, mm_per_unit));
-  v1::FileFacts facts = Describe(part.format, part.bounds, part.warnings);
-  facts.set_triangles(part.triangles);
-  facts.set_volume_mm3(part.volume_mm3);
-  facts.set_watertight(part.watertight);
-  return facts;
-}
-
 absl::StatusOr<v1::FileFacts> InspectScan(const std::string& path,
-                                          std::string_view bytes) {
-  Box3 bounds;
-  uint32_t layers = 0;
-  uint32_t hatches = 0;
-  double length_mm = 0;
+                                          const ByteSource& source,
+                                          const ScanDefaults& defaults) {
+  ScanHeader header;
+  v1::FileFacts counts;
   const auto visit = [&](const ToolpathLayer& layer) {
-    ++layers;
-    for (const Exposure& e : layer.exposures) {
-      bounds.Add({e.from.x, e.from.y, layer.z_mm});
-      bounds.Add({e.to.x, e.to.y, layer.z_mm});
-      hatches += e.kind != ExposureKind::kContour && e.from != e.to ? 1 : 0;
-      length_mm += Distance(e.from, e.to);
-    }
+    header.Add(layer);
+    ForEachRecord(layer, /*at_pauses=*/false, [&](const ScanRecord& record) {
+      const Exposure& first = record.exposures[0];
+      if (record.joined) {
+        counts.set_polylines(counts.polylines() + 1);
+      } else if (first.from == first.to && first.duration_s > 0) {
+        counts.set_spots(counts.spots() + record.exposures.size());
+      } else {
+        counts.set_hatches(counts.hatches() + record.exposures.size());
+      }
+    });
+    for (const Exposure& e : layer.exposures)
+      counts.set_mark_length_mm(counts.mark_length_mm() +
+                                Distance(e.from, e.to));
+    if (!layer.exposures.empty())
+      counts.set_time_s(counts.time_s() + layer.exposures.back().start_s +
+                        layer.exposures.back().duration_s);
     return true;
   };
   MP_ASSIGN_OR_RETURN(const ScanFacts scan,
-                      ReadScanFile(path, bytes, {}, visit));
-  if (bounds.min.x > bounds.max.x) bounds.Add({});
-  v1::FileFacts facts = Describe(scan.format, bounds, scan.warnings);
-  facts.set_layers(layers);
-  facts.set_hatches(hatches);
-  facts.set_mark_length_mm(length_mm);
+                      ReadScanFile(path, source, defaults, visit));
+  v1::FileFacts facts =
+      Describe(scan.format, header.FiniteBounds(), scan.warnings);
+  facts.set_layers(header.layers);
+  facts.set_hatches(counts.hatches());
+  facts.set_polylines(counts.polylines());
+  facts.set_spots(counts.spots());
+  facts.set_mark_length_mm(counts.mark_length_mm());
+  facts.set_time_s(counts.time_s());
+  for (const auto& [number, name] : scan.parts)
+    facts.add_parts(ValidUtf8(name));
+  return facts;
+}
+
+absl::StatusOr<v1::FileFacts> InspectMesh(const std::string& path,
+                                          const ByteSource& source,
+                                          double mm_per_unit) {
+  MP_ASSIGN_OR_RETURN(const Part part, LoadPart(path, source, mm_per_unit));
+  v1::FileFacts facts;
+  if (part.slices) {
+    MP_ASSIGN_OR_RETURN(facts, InspectScan(path, source, {}));
+    if (part.bodies.empty()) return facts;
+    facts.clear_bounds_mm();
+    facts.clear_parts();
+  }
+  facts.MergeFrom(Describe(part.format, part.bounds, part.warnings));
+  facts.set_triangles(part.triangles);
+  facts.set_volume_mm3(part.volume_mm3);
+  facts.set_watertight(part.watertight);
+  for (const PartBody& body : part.bodies) {
+    if (!body.name.empty()) facts.add_parts(ValidUtf8(body.Label()));
+  }
   return facts;
 }
 
@@ -74,14 +100,20 @@ void PrintFacts(const v1::FileFacts& facts) {
                   "{:.6g}, {:.6g})\n",
                   facts.format(), mm[3] - mm[0], mm[4] - mm[1], mm[5] - mm[2],
                   mm[0], mm[1], mm[2]));
-  Print(facts.has_triangles()
-            ? fmt::format(
-                  "Triangles   {}\nVolume      {:.6g} mm³\nWatertight  {}\n",
-                  facts.triangles(), facts.volume_mm3(),
-                  facts.watertight() ? "yes" : "no")
-            : fmt::format(
-                  "Layers      {}\nHatches     {}\nMarks       {:.7g} mm\n",
-                  facts.layers(), facts.hatches(), facts.mark_length_mm()));
+  if (facts.has_triangles())
+    Print(
+        fmt::format("Triangles   {}\nVolume      {:.6g} mm³\nWatertight  {}\n",
+                    facts.triangles(), facts.volume_mm3(),
+                    facts.watertight() ? "yes" : "no"));
+  if (facts.has_layers()) {
+    Print(
+        fmt::format("Layers      {}\nHatches     {}\nPolylines   {}\nSpots     "
+                    "  {}\nMarks       {:.7g} mm\n",
+                    facts.layers(), facts.hatches(), facts.polylines(),
+                    facts.spots(), facts.mark_length_mm()));
+  }
+  for (const std::string& name : facts.parts())
+    Print(fmt::format("Part        {}\n", Printable(name)));
   for (const std::string& warning : facts.warnings()) {
     PrintNote("warning", warning);
   }
@@ -92,12 +124,18 @@ absl::Status Inspect(const Arguments& arguments) {
       const std::string units,
       ChooseName("--units", arguments.Text("--units"), kUnitNames));
   const std::string path = arguments.Text("FILE");
-  MP_ASSIGN_OR_RETURN(const std::string bytes, ReadInput(path));
+  ScanDefaults defaults;
+  MP_ASSIGN_OR_RETURN(
+      defaults.track_format,
+      ChooseName("--path-format", arguments.Text("--path-format"),
+                 kPathFormatNames));
+  MP_ASSIGN_OR_RETURN(const ByteSource source, OpenInput(path));
+  MP_ASSIGN_OR_RETURN(const bool scan, IsScanFile(path, source));
   MP_ASSIGN_OR_RETURN(
       const v1::FileFacts facts,
-      IsScanFile(bytes)
-          ? InspectScan(path, bytes)
-          : InspectMesh(path, bytes, units == "inch" ? kMmPerInch : 1));
+      scan || defaults.track_format != "auto"
+          ? InspectScan(path, source, defaults)
+          : InspectMesh(path, source, units == "inch" ? kMmPerInch : 1));
   if (arguments.Has("--json")) {
     Print(ToJson(facts));
   } else {
@@ -109,12 +147,14 @@ absl::Status Inspect(const Arguments& arguments) {
 }  // namespace
 
 Command InspectCommand() {
-  return {"inspect",
-          "Say what a file holds, and what is wrong with it",
-          {{"FILE", "", "An STL or a toolpath"},
-           {"--units", "mm|inch", "Units of the mesh (default mm)"},
-           {"--json", "", "Print JSON"}},
-          Inspect};
+  return {
+      "inspect",
+      "Say what a file holds, and what is wrong with it",
+      {{"FILE", "", "A mesh or a scan file"},
+       {"--units", "mm|inch", "Units of an STL (default mm)"},
+       {"--path-format", "NAME", "auto (default), 3dthesis or additivefoam"},
+       {"--json", "", "Print JSON"}},
+      Inspect};
 }
 
 }  // namespace meltpath::cli

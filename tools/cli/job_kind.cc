@@ -13,7 +13,7 @@ Spec& Member(Spec& message, const std::string& name) {
 const std::vector<JobKind>& JobKinds() {
   static const std::vector<JobKind> kinds = {
       PlanKind(),    SimulateKind(), TrainKind(), TuneKind(),
-      BuildUpKind(), RouteKind(),    SliceKind()};
+      BuildUpKind(), RouteKind(),    SliceKind(), StressKind()};
   return kinds;
 }
 

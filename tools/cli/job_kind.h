@@ -58,6 +58,7 @@ JobKind TuneKind();
 JobKind BuildUpKind();
 JobKind RouteKind();
 JobKind SliceKind();
+JobKind StressKind();
 
 // For the fields of a spec's `tuning`, but for its method.
 std::vector<SpecFlag> TuningFlags();

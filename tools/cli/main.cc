@@ -12,8 +12,10 @@ int main(int argc, char** argv) {
   for (const cli::JobKind& kind : cli::JobKinds()) {
     root.subcommands.push_back(cli::JobCommand(kind));
   }
-  root.subcommands.insert(root.subcommands.end(),
-                          {cli::InspectCommand(), cli::ServeCommand(),
-                           cli::JobsCommand(), cli::PoliciesCommand()});
+  root.subcommands.insert(
+      root.subcommands.end(),
+      {cli::InspectCommand(), cli::ConvertCommand(), cli::ServeCommand(),
+       cli::JobsCommand(), cli::PoliciesCommand(), cli::CompletionCommand(root),
+       cli::ManualCommand(root)});
   return cli::RunCommandLine(root, argc, argv);
 }

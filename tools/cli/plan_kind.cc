@@ -14,7 +14,8 @@ std::vector<SpecFlag> Flags() {
   const char* pool = "Even melt pools";
   const char* order = "Order";
   std::vector<SpecFlag> flags = {
-      {{"--format", "LIST", "Scan files to write: cli, csv, obp (default cli)"},
+      {{"--format", "LIST",
+        "Of cli (default), cli-binary, csv, ovf, obp, 3dthesis, additivefoam"},
        {"formats"}},
       {{"--report-layers", "LIST", "Up to 8 layers for the report to draw"}},
       {{"--order", "NAME",
@@ -36,11 +37,26 @@ std::vector<SpecFlag> Flags() {
          dynamic_cast<v1::PlanSpec&>(spec).clear_policy_version();
          return SetField("policy", text, spec);
        }},
-      {{"--objective", "NAME", "What the order minimises: thermal", order}},
+      {{"--objective", "NAME",
+        "What the order minimises: thermal (default) or stress", order}},
       {{"--max-added-percent", "PERCENT",
         "Most time that the order may add to a layer", order}},
       {{"--search-moves", "N", "Effort of best, per feature (default 1000)",
         order}},
+      {{"--gas-flow-deg", "DEG",
+        "Where the gas blows to; scanning advances against it", order}},
+      {{"--gas-window-mm", "MM",
+        "How far upwind the beam may go ahead (default: an island)", order}},
+      {{"--min-neighbour-s", "S", "Least time between neighbouring tracks",
+        order}},
+      {{"--max-neighbour-s", "S", "Most time between neighbouring tracks",
+        order}},
+      {{"--features", "NAME",
+        "What re-ordering moves: auto (default), patches, lines or records",
+        order}},
+      {{"--path-format", "NAME", "auto (default), 3dthesis or additivefoam"}},
+      {{"--support-power-w", "W", "Default: that of the parts"}},
+      {{"--support-speed-mm-s", "MM/S", "Default: that of the parts"}},
       {{"--edges", "NAME", "none (default), return-time or build-up", pool}},
       {{"--build-up", "N", "Extra passes at leading edges (default: searched)",
         pool}},
@@ -78,6 +94,19 @@ std::string OrderLines(const v1::Job& job) {
 std::string Summarise(const v1::Job& job) {
   const v1::PlanSummary& summary = job.summary().plan();
   std::string text = OrderLines(job);
+  if (summary.reordered().verified())
+    text += fmt::format(
+        "  Re-ordered      {} features moved; all {} vectors verified against "
+        "the input\n",
+        summary.reordered().moved_features(), summary.reordered().vectors());
+  if (!summary.parts().empty())
+    text += fmt::format("  Plate           {} parts and supports\n",
+                        summary.parts_size());
+  if (summary.planned().has_deformation_um())
+    text += fmt::format(
+        "  Deformation     {:.4g} µm while scanning; sequential {:.4g} µm\n",
+        summary.planned().deformation_um(),
+        summary.sequential().deformation_um());
   if (summary.has_tuning()) text += TuningLines(summary.tuning());
   if (!summary.has_edges()) return text;
   return text +
@@ -93,9 +122,17 @@ JobKind PlanKind() {
   return {
       .name = "plan",
       .help = "Turn a part into a scan file that heats it evenly",
-      .inputs = {{{"PART", "", "An STL file"}, "part"}},
+      .inputs =
+          {{{"PART", "",
+             "An STL or 3MF, slices to hatch, or a scan file to re-order"},
+            "part"},
+           {{"--part", "FILE", "Another mesh on the plate; repeat it for each"},
+            "more_parts"},
+           {{"--support", "FILE", "A mesh of supports; repeat it for each"},
+            "supports"}},
       .flags = Flags(),
-      .outputs = {"plan.cli", "path.csv", "plan*.obp"},
+      .outputs = {"plan.cli", "plan-binary.cli", "path.csv", "plan.ovf",
+                  "plan*.obp", "plan-3dthesis.txt", "plan-additivefoam.txt"},
       .check =
           [](const v1::JobSpec& spec) {
             return ResolvePlanSpec(spec.plan()).status();

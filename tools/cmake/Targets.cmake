@@ -26,15 +26,19 @@ endfunction()
 # For inner loops: lets the compiler vectorise them without changing any result.
 set(MELTPATH_NUMERIC -O3 -fno-math-errno -fno-trapping-math)
 
-# meltpath_program(NAME SOURCES ... [DEPS ...]) makes and installs bin/NAME.
+# meltpath_program(NAME SOURCES ... [DEPS ...] [PACKAGE ...]) makes and installs
+# bin/NAME.
 function(meltpath_program name)
-  cmake_parse_arguments(arg "" "" "SOURCES;DEPS" ${ARGN})
+  cmake_parse_arguments(arg "" "PACKAGE" "SOURCES;DEPS" ${ARGN})
   add_executable(${name} ${arg_SOURCES})
   _meltpath_configure(${name})
   meltpath_use_precompiled(${name} meltpath_headers)
   target_link_libraries(${name} PRIVATE ${arg_DEPS})
   add_dependencies(programs ${name})
-  install(TARGETS ${name})
+  if(NOT arg_PACKAGE)
+    set(arg_PACKAGE main)
+  endif()
+  install(TARGETS ${name} COMPONENT ${arg_PACKAGE})
 endfunction()
 
 # meltpath_test(NAME SOURCES ... [DEPS ...]) makes the GoogleTest program

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "services/planner/order/deformation.h"
 #include "services/planner/order/lhi.h"
 
 namespace meltpath::planner {
@@ -26,11 +27,13 @@ std::vector<double> Reaches(const LayerClock& clock, double limit_s) {
   return reaches;
 }
 
-Order LhiWithin(const LayerClock& clock, double limit_s) {
-  Order order = LeastHeatInfluenceOrder(clock, kUnlimited);
+// `make` takes a longest jump.
+template <typename Make>
+Order FirstWithin(const LayerClock& clock, double limit_s, const Make& make) {
+  Order order = make(kUnlimited);
   if (clock.Seconds(order) <= limit_s) return order;
   for (const double reach_mm : Reaches(clock, limit_s)) {
-    order = LeastHeatInfluenceOrder(clock, reach_mm);
+    order = make(reach_mm);
     if (clock.Seconds(order) <= limit_s) return order;
   }
   return SequentialOrder(clock.features());
@@ -83,9 +86,14 @@ absl::StatusOr<OrderChoice> ChooseOrder(const LayerClock& clock,
                              ? clock.Seconds(questions.orders[0]) *
                                    (1 + *options.max_added_percent / 100)
                              : kUnlimited;
-  if (lhi) {
-    parallel_for(
-        1, [&](int) { questions.orders.push_back(LhiWithin(clock, limit_s)); });
+  if (lhi || options.method == OrderMethod::kDeformation) {
+    parallel_for(1, [&](int) {
+      questions.orders.push_back(
+          FirstWithin(clock, limit_s, [&](double reach_mm) {
+            return lhi ? LeastHeatInfluenceOrder(clock, reach_mm)
+                       : options.deformation->Greedy(reach_mm);
+          }));
+    });
   }
   if (options.method == OrderMethod::kPolicy) {
     MP_ASSIGN_OR_RETURN(const auto orders,

@@ -12,7 +12,16 @@
 
 namespace meltpath::planner {
 
-enum class OrderMethod { kSequential, kLhi, kSmartScan, kBest, kPolicy };
+enum class OrderMethod {
+  kSequential,
+  kLhi,
+  kSmartScan,
+  kBest,
+  kPolicy,
+  kDeformation
+};
+
+class Deformation;
 
 struct OrderOptions {
   OrderMethod method = OrderMethod::kBest;
@@ -26,6 +35,8 @@ struct OrderOptions {
   // no limit. It is called before the heat model is asked anything.
   std::function<absl::StatusOr<std::vector<Order>>(std::span<const double>)>
       propose;
+  // For kDeformation.
+  const Deformation* deformation = nullptr;
 };
 
 struct OrderChoice {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "common/base/status.h"
+#include "common/formats/layer_codec.h"
 #include "common/spec/json.h"
 #include "common/store/sha256.h"
 #include "services/planner/artifacts.h"
@@ -10,6 +11,7 @@
 #include "services/planner/plan/plan_result.h"
 #include "services/planner/plan/scan_formats.h"
 #include "services/planner/report/plan_report.h"
+#include "services/planner/stored_source.h"
 
 namespace meltpath::planner {
 namespace {
@@ -61,6 +63,49 @@ absl::Status CopyPiece(const std::string& key, int64_t size_bytes,
                size_bytes == 0 ? "content" : "size");
 }
 
+absl::Status JoinPieces(const v1::PlanAssembly& assembly,
+                        const v1::PlannedRange& whole,
+                        const std::vector<ScanFormat>& formats, size_t f,
+                        const TaskContext& context, ObjectWriter& writer) {
+  std::string header;
+  formats[f].append_header(HeaderOf(assembly), header);
+  MP_RETURN_IF_ERROR(writer.Append(header));
+  for (int r = 0; r < assembly.ranges_size(); ++r) {
+    const int piece = r * formats.size() + f;
+    MP_RETURN_IF_ERROR(CopyPiece(
+        RangeKey(context, assembly.ranges(r), formats[f].file),
+        whole.piece_bytes(piece), whole.piece_sha256(piece), context, writer));
+    context.report_progress((f + (r + 1.0) / assembly.ranges_size()) /
+                            formats.size());
+  }
+  return writer.Append(formats[f].footer);
+}
+
+// Packed layers have checksums of their own.
+absl::Status EncodePieces(const v1::PlanAssembly& assembly,
+                          const ScanFormat& format, const TaskContext& context,
+                          ObjectWriter& writer) {
+  const auto layers = [&](const auto& take) -> absl::Status {
+    for (const v1::LayerRange& range : assembly.ranges()) {
+      MP_ASSIGN_OR_RETURN(
+          const ByteSource source,
+          StoredSource(context.store, RangeKey(context, range, format.file)));
+      MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(source));
+      for (int number = range.first(); number <= range.last(); ++number) {
+        MP_RETURN_IF_ERROR(context.CheckStop());
+        MP_ASSIGN_OR_RETURN(const ToolpathLayer layer, ReadPackedLayer(cursor));
+        MP_RETURN_IF_ERROR(take(layer));
+      }
+    }
+    return absl::OkStatus();
+  };
+  return context.pool.Run([&] {
+    return WriteScanFile(
+        format, HeaderOf(assembly), layers,
+        [&](std::string_view bytes) { return writer.Append(bytes); });
+  });
+}
+
 absl::Status WriteScanFiles(const v1::PlanAssembly& assembly,
                             const v1::PlannedRange& whole,
                             const TaskContext& context,
@@ -71,21 +116,10 @@ absl::Status WriteScanFiles(const v1::PlanAssembly& assembly,
     const ScanFormat& format = formats[f];
     MP_ASSIGN_OR_RETURN(const auto writer,
                         CreateArtifact(context, format.file));
-    std::string text;
-    format.append_header(assembly, text);
-    MP_RETURN_IF_ERROR(writer->Append(text));
-    for (int r = 0; r < assembly.ranges_size(); ++r) {
-      const int piece = r * formats.size() + f;
-      MP_RETURN_IF_ERROR(
-          CopyPiece(RangeKey(context, assembly.ranges(r), format.file),
-                    whole.piece_bytes(piece), whole.piece_sha256(piece),
-                    context, *writer));
-      context.report_progress((f + (r + 1.0) / assembly.ranges_size()) /
-                              formats.size());
-    }
-    text.clear();
-    format.append_footer(text);
-    MP_RETURN_IF_ERROR(writer->Append(text));
+    MP_RETURN_IF_ERROR(
+        format.append_layer == nullptr
+            ? EncodePieces(assembly, format, context, *writer)
+            : JoinPieces(assembly, whole, formats, f, context, *writer));
     MP_ASSIGN_OR_RETURN(*result.add_outputs(),
                         CommitArtifact(*writer, format.file));
   }

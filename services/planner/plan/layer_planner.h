@@ -8,18 +8,20 @@
 #include "services/planner/plan/build.h"
 #include "services/planner/plan/remote_heat.h"
 #include "services/planner/plan/strata.h"
+#include "services/planner/plan/unordered_layers.h"
 #include "services/planner/task_context.h"
 
 namespace meltpath::planner {
 
-struct PlannedLayer {
-  MeshSlice slice;
-  LayerScan scan;
+struct PlannedLayer : UnorderedLayer {
   Order order;
   ToolpathLayer toolpath;
   v1::LayerResult result;
   std::vector<std::string> warnings;
   std::optional<v1::LayerEvidence> evidence;
+  double waited_s = 0;
+  // Whether it was re-ordered, and found to have the vectors of the input.
+  bool verified = false;
 };
 
 // Slices, hatches, orders and refines layers, one after another. A layer's plan
@@ -35,10 +37,19 @@ class LayerPlanner {
       const std::function<void(double)>& progress);
 
  private:
-  absl::StatusOr<PlannedLayer> Arrange(int layer, bool with_evidence);
+  absl::StatusOr<OrderChoice> Choose(int layer, const LayerClock& clock,
+                                     v1::LayerProblem problem,
+                                     PlannedLayer& planned);
+  // Replaces the planned order with the most even of some that keep to the
+  // rules.
+  absl::Status KeepToRules(const Arrangement& given, const LayerClock& clock,
+                           OrderChoice& choice);
+  absl::Status OrderLayer(int layer, bool with_evidence, PlannedLayer& planned);
+  absl::Status Compose(int layer, PlannedLayer& planned) const;
 
   const Build& build_;
   const TaskContext& context_;
+  UnorderedLayers layers_;
   StrataSource strata_;
   RemoteHeat heat_;
   EdgePlanner edges_;

@@ -16,12 +16,21 @@ namespace meltpath::planner {
 // start by asking for it. Safe to share between threads.
 class PartCache {
  public:
+  using Loaded = absl::StatusOr<std::shared_ptr<const SlicedPart>>;
+
   explicit PartCache(ComputePool& pool) : pool_(pool) {}
 
-  absl::StatusOr<std::shared_ptr<const SlicedPart>> Load(
-      ObjectStore& store, const v1::FileRef& file, const std::string& units);
+  Loaded Load(ObjectStore& store, const v1::FileRef& file,
+              const std::string& units);
+  // All the meshes of a plan.
+  Loaded LoadPlate(ObjectStore& store, const v1::PlanSpec& spec);
+  // What Ingest() has left under `key`.
+  Loaded LoadIngested(ObjectStore& store, const std::string& key);
 
  private:
+  Loaded Keep(const std::string& key,
+              const std::function<absl::StatusOr<SlicedPart>()>& load);
+
   ComputePool& pool_;
   // Held while loading, so that tasks which start together load once.
   std::mutex mutex_;

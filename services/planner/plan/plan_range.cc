@@ -4,12 +4,14 @@
 #include <algorithm>
 
 #include "common/base/status.h"
+#include "common/formats/layer_codec.h"
 #include "common/formats/obp_writer.h"
 #include "services/planner/artifacts.h"
 #include "services/planner/plan/layer_planner.h"
 #include "services/planner/plan/plan_job.h"
 #include "services/planner/plan/plan_result.h"
 #include "services/planner/plan/scan_formats.h"
+#include "services/planner/reorder/verify.h"
 
 namespace meltpath::planner {
 namespace {
@@ -21,6 +23,9 @@ void Record(PlannedLayer& planned, v1::PlannedRange& range) {
   double length_mm = 0;
   for (const Exposure& exposure : toolpath.exposures) {
     length_mm += Distance(exposure.from, exposure.to);
+    range.set_support_vectors(
+        range.support_vectors() +
+        (exposure.kind == ExposureKind::kSupport ? 1 : 0));
   }
   range.add_vectors(toolpath.exposures.size());
   range.add_mark_length_mm(length_mm);
@@ -30,6 +35,14 @@ void Record(PlannedLayer& planned, v1::PlannedRange& range) {
         *range.mutable_loose_outlines());
   Tally(toolpath.number, planned.scan.unscanned_mm2,
         *range.mutable_unscanned());
+  Tally(toolpath.number, planned.waited_s, *range.mutable_waits());
+  range.set_verified_vectors(
+      range.verified_vectors() +
+      (planned.verified ? toolpath.exposures.size() : 0));
+  for (size_t place = 0; place < planned.order.size(); ++place)
+    range.set_moved_features(
+        range.moved_features() +
+        (planned.order[place] != static_cast<int>(place) ? 1 : 0));
   *range.add_layers() = std::move(planned.result);
   if (planned.evidence) *range.add_evidence() = *std::move(planned.evidence);
 }
@@ -56,6 +69,7 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
   LayerPlanner planner(build, context);
   v1::PlannedRange result;
   std::string text;
+  std::set<std::string> losses;
   const auto report = [&](int layer, double share) {
     context.report_progress((layer - range.first() + share) /
                             (range.last() - range.first() + 1));
@@ -78,8 +92,21 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
     return context.pool.RunBrief([&]() -> absl::Status {
       for (size_t i = 0; i < formats.size(); ++i) {
         text.clear();
-        formats[i].append_layer(planned.toolpath, text);
+        if (formats[i].append_layer == nullptr) {
+          AppendPackedLayer(planned.toolpath, text);
+        } else {
+          formats[i].append_layer({.beam_power_w = build.spec().power_w()},
+                                  planned.toolpath, text);
+        }
+        if (planned.verified)
+          MP_RETURN_IF_ERROR(VerifyWritten(formats[i], text, planned.toolpath));
         MP_RETURN_IF_ERROR(writers[i]->Append(text));
+      }
+      for (const std::string& name : build.spec().formats()) {
+        if (!build.plain())
+          NoteLosses(*FindScanFormat(name), planned.toolpath,
+                     build.reorders() ? build.part().file->format() : "",
+                     losses);
       }
       Record(planned, result);
       return absl::OkStatus();
@@ -95,6 +122,7 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
     report(layer, 1);
   }
 
+  for (const std::string& loss : losses) result.add_losses(loss);
   for (const auto& writer : writers) {
     MP_ASSIGN_OR_RETURN(const ObjectDigest digest, writer->Commit());
     result.add_piece_bytes(digest.size_bytes);

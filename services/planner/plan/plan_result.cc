@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "common/base/version.h"
 #include "services/planner/edges/edge_planner.h"
@@ -27,6 +28,9 @@ void AddScore(const v1::OrderScore& layer, int scored_layers,
   sum.set_mean_k(sum.mean_k() + layer.mean_k() / scored_layers);
   sum.set_peak_k(std::max(sum.peak_k(), layer.peak_k()));
   sum.set_time_s(sum.time_s() + layer.time_s());
+  if (layer.has_deformation_um())
+    sum.set_deformation_um(sum.deformation_um() +
+                           layer.deformation_um() / scored_layers);
 }
 
 // Sums run layer by layer, so that they do not depend on the ranges.
@@ -56,6 +60,20 @@ v1::PlanSummary Summarise(const v1::PlannedRange& whole, double layer_mm) {
   sum.set_added_time_percent(
       base.time_s() > 0 ? 100 * sum.added_time_s() / base.time_s() : 0);
   return sum;
+}
+
+void AddPlate(const v1::PlanAssembly& assembly, const v1::PlannedRange& whole,
+              v1::PlanSummary& summary) {
+  if (assembly.part_names_size() > 1)
+    *summary.mutable_parts() = assembly.part_names();
+  if (whole.support_vectors() > 0)
+    summary.set_support_vectors(whole.support_vectors());
+  if (assembly.reordered_format().empty()) return;
+  v1::Verification& proof = *summary.mutable_reordered();
+  proof.set_verified(whole.verified_vectors() == summary.vectors());
+  proof.set_vectors(whole.verified_vectors());
+  proof.set_moved_features(whole.moved_features());
+  proof.set_format(assembly.reordered_format());
 }
 
 std::string Where(const v1::LayerTally& tally) {
@@ -101,6 +119,12 @@ void AddWarnings(const v1::PlannedRange& whole, v1::PlanResult& result) {
                     "the order there is sequential.",
                     Where(unordered)));
   }
+  if (whole.waits().layers() > 0) {
+    result.add_warnings(fmt::format(
+        "To keep to min_neighbour_s, the beam waits up to {:.3g} s a layer, on "
+        "{}. Only a format that holds pauses keeps that rule.",
+        whole.waits().largest(), Where(whole.waits())));
+  }
   if (whole.gaps().layers() > 0) {
     result.add_warnings(
         fmt::format("Gaps of up to {:.3g} mm in the outline were closed with "
@@ -141,6 +165,12 @@ void Join(const v1::PlannedRange& next, v1::PlannedRange& whole) {
   whole.mutable_piece_sha256()->MergeFrom(next.piece_sha256());
   whole.mutable_layer_files()->MergeFrom(next.layer_files());
   whole.mutable_warnings()->MergeFrom(next.warnings());
+  whole.mutable_losses()->MergeFrom(next.losses());
+  whole.set_verified_vectors(whole.verified_vectors() +
+                             next.verified_vectors());
+  whole.set_moved_features(whole.moved_features() + next.moved_features());
+  whole.set_support_vectors(whole.support_vectors() + next.support_vectors());
+  JoinTally(next.waits(), *whole.mutable_waits());
   JoinTally(next.gaps(), *whole.mutable_gaps());
   JoinTally(next.loose_outlines(), *whole.mutable_loose_outlines());
   JoinTally(next.unscanned(), *whole.mutable_unscanned());
@@ -154,7 +184,11 @@ v1::PlanResult MakePlanResult(const v1::PlanAssembly& assembly,
   *result.mutable_input() = assembly.spec().part();
   *result.mutable_spec() = assembly.spec();
   *result.mutable_summary() = Summarise(whole, assembly.spec().layer_mm());
+  AddPlate(assembly, whole, *result.mutable_summary());
   *result.mutable_warnings() = assembly.warnings();
+  for (const std::string& loss :
+       std::set(whole.losses().begin(), whole.losses().end()))
+    result.add_warnings(loss);
   AddWarnings(whole, result);
   AddBeamWarnings(whole, result);
   *result.mutable_layers() = whole.layers();

@@ -8,10 +8,13 @@
 
 #include "common/base/limits.h"
 #include "common/base/status.h"
+#include "common/runtime/utf8.h"
+#include "common/spec/plan_spec.h"
 #include "services/planner/plan/plan_job.h"
 #include "services/planner/plan/remote_policy.h"
 #include "services/planner/plan/scan_formats.h"
 #include "services/planner/plan/survey.h"
+#include "services/planner/plan/unordered_layers.h"
 
 namespace meltpath::planner {
 namespace {
@@ -24,15 +27,34 @@ constexpr double kLeastRangeWork = 500;
 // The ranges' share of a job's time; most of the rest is copying at the end.
 constexpr double kRangesWeight = 0.95;
 
-void WarnOfDoubts(const v1::PlanSpec& spec, const Survey& survey,
+void WarnOfDoubts(const Build& build, const Survey& survey,
                   std::vector<std::string>& warnings) {
+  const v1::PlanSpec& spec = build.spec();
+  const auto& bodies = build.part().bodies;
+  const bool on_sheets = std::any_of(
+      bodies.begin(), bodies.end(), [](const auto& body) { return body.open; });
   for (int layer = survey.first + 1; layer <= survey.last; ++layer) {
-    if (survey.area(layer - 1) > 0 || survey.area(layer) <= 0) continue;
+    if (on_sheets || survey.area(layer - 1) > 0 || survey.area(layer) <= 0)
+      continue;
     warnings.push_back(
         fmt::format("Layer {} has nothing under it: the layer below is empty. "
                     "The part needs supports to be built.",
                     layer));
     break;
+  }
+  if (build.reorders()) {
+    const v1::PlanSpec usual = *ResolvePlanSpec({});
+    if (spec.pattern() != usual.pattern() ||
+        spec.hatch_mm() != usual.hatch_mm() ||
+        spec.angle_deg() != usual.angle_deg() ||
+        spec.rotate_deg() != usual.rotate_deg() ||
+        spec.contours() != usual.contours() || spec.has_support_power_w() ||
+        spec.has_support_speed_mm_s()) {
+      warnings.emplace_back(
+          "The file has hatches, and is only re-ordered. The settings for "
+          "hatching and for supports do not change it.");
+    }
+    return;
   }
   if (spec.contours() > 0 && spec.contour_offset_mm() > 3 * spec.hatch_mm()) {
     warnings.push_back(fmt::format(
@@ -43,14 +65,15 @@ void WarnOfDoubts(const v1::PlanSpec& spec, const Survey& survey,
 }
 
 // Hatches the largest layer, to judge the whole build by it.
-absl::StatusOr<double> FeaturesPerMm2(const Build& build,
-                                      const Survey& survey) {
+absl::StatusOr<double> FeaturesPerMm2(const Build& build, const Survey& survey,
+                                      const TaskContext& context) {
   const int layer = survey.Largest();
-  const absl::StatusOr<LayerScan> scan =
-      HatchLayer(build.Slice(layer).region, build.Hatching(layer));
-  MP_RETURN_IF_ERROR(At(fmt::format("layer {}", layer), scan.status()));
+  const absl::StatusOr<UnorderedLayer> largest =
+      UnorderedLayers(build, context).Get(layer);
+  MP_RETURN_IF_ERROR(At(fmt::format("layer {}", layer), largest.status()));
+  const LayerScan& scan = largest->scan;
   double vectors = 0;
-  for (const Feature& feature : scan->features)
+  for (const Feature& feature : scan.features)
     vectors += feature.vectors.size();
   vectors *=
       std::accumulate(survey.areas_mm2.begin(), survey.areas_mm2.end(), 0.0) /
@@ -62,7 +85,7 @@ absl::StatusOr<double> FeaturesPerMm2(const Build& build,
         "layers",
         vectors, double{kMaxVectorsPerBuild});
   }
-  return scan->features.size() / survey.area(layer);
+  return scan.features.size() / survey.area(layer);
 }
 
 absl::StatusOr<std::set<int>> ReportLayers(const v1::PlanSpec& spec,
@@ -131,7 +154,7 @@ absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
   }
   MP_ASSIGN_OR_RETURN(const Survey survey,
                       SurveyLayers(build, context, warnings));
-  WarnOfDoubts(build.spec(), survey, warnings);
+  WarnOfDoubts(build, survey, warnings);
   for (std::string& loss : FormatWarnings(build.spec()))
     warnings.push_back(std::move(loss));
   if (WritesObp(build.spec()) && survey.areas_mm2.size() > kMaxObpLayers) {
@@ -141,7 +164,7 @@ absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
         survey.areas_mm2.size(), kMaxObpLayers);
   }
   MP_ASSIGN_OR_RETURN(const double features_per_mm2,
-                      FeaturesPerMm2(build, survey));
+                      FeaturesPerMm2(build, survey, context));
   MP_ASSIGN_OR_RETURN(const std::set<int> report_layers,
                       ReportLayers(build.spec(), survey));
 
@@ -155,6 +178,16 @@ absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
   for (const double mm :
        {bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y}) {
     assembly.add_footprint_mm(mm);
+  }
+  for (const auto& [number, label] : build.part().Labels()) {
+    assembly.add_part_numbers(number);
+    assembly.add_part_names(ValidUtf8(label));
+  }
+  assembly.add_heights_mm(build.TopMm(survey.first - 1));
+  assembly.add_heights_mm(build.TopMm(survey.last));
+  if (build.reorders()) {
+    assembly.set_reordered_format(build.part().file->format());
+    assembly.set_ovf_job(build.part().file->ovf_job());
   }
   AddRanges(survey, features_per_mm2, report_layers, assembly, outcome);
   AddTask(2, "scan files and report", 1 - kRangesWeight, payload, outcome);

@@ -1,36 +1,11 @@
 #include "services/planner/plan/scan_formats.h"
 
 #include <algorithm>
-#include <array>
 
 #include "common/base/status.h"
-#include "common/formats/cli_writer.h"
-#include "common/formats/path_csv.h"
 
 namespace meltpath::planner {
 namespace {
-
-void CliStart(const v1::PlanAssembly& assembly, std::string& out) {
-  const v1::PlanSpec& spec = assembly.spec();
-  const auto& xy = assembly.footprint_mm();
-  AppendCliHeader(
-      {.label = spec.part().name(),
-       .bounds = {{xy[0], xy[1], LayerTopMm(spec, spec.first_layer() - 1)},
-                  {xy[2], xy[3], LayerTopMm(spec, spec.last_layer())}},
-       .layers = spec.last_layer() - spec.first_layer() + 1},
-      out);
-}
-
-void CsvStart(const v1::PlanAssembly& /*assembly*/, std::string& out) {
-  AppendPathCsvHeader(out);
-}
-
-void NoFooter(std::string& /*out*/) {}
-
-constexpr std::array kFormats = {
-    ScanFormat{"cli", "plan.cli", CliStart, AppendCliLayer, AppendCliFooter},
-    ScanFormat{"csv", "path.csv", CsvStart, AppendPathCsvLayer, NoFooter},
-};
 
 bool Writes(const v1::PlanSpec& spec, const char* format) {
   return std::count(spec.formats().begin(), spec.formats().end(), format) > 0;
@@ -42,16 +17,36 @@ absl::StatusOr<std::vector<ScanFormat>> ScanFormats(const v1::PlanSpec& spec) {
   std::vector<ScanFormat> formats;
   for (const std::string& name : spec.formats()) {
     if (name == "obp") continue;
-    const auto* found = std::find_if(
-        kFormats.begin(), kFormats.end(),
-        [&](const ScanFormat& format) { return format.name == name; });
-    if (found == kFormats.end()) {
+    const ScanFormat* found = FindScanFormat(name);
+    if (found == nullptr) {
       return Error(absl::StatusCode::kUnimplemented,
                    "this planner does not know the format \"{}\"", name);
     }
     formats.push_back(*found);
   }
   return formats;
+}
+
+ScanHeader HeaderOf(const v1::PlanAssembly& assembly) {
+  const v1::PlanSpec& spec = assembly.spec();
+  const auto& xy = assembly.footprint_mm();
+  ScanHeader header{
+      .bounds = {{xy[0], xy[1], (spec.first_layer() - 1) * spec.layer_mm()},
+                 {xy[2], xy[3], spec.last_layer() * spec.layer_mm()}},
+      .layers = spec.last_layer() - spec.first_layer() + 1,
+      .ovf_job = assembly.ovf_job(),
+      .beam_power_w = spec.power_w()};
+  if (assembly.heights_mm_size() == 2) {
+    header.bounds.min.z = assembly.heights_mm(0);
+    header.bounds.max.z = assembly.heights_mm(1);
+  }
+  for (int i = 0;
+       i < std::min(assembly.part_numbers_size(), assembly.part_names_size());
+       ++i)
+    header.parts[assembly.part_numbers(i)] = assembly.part_names(i);
+  // An earlier release's task names none.
+  if (header.parts.empty()) header.parts[1] = spec.part().name();
+  return header;
 }
 
 bool WritesObp(const v1::PlanSpec& spec) { return Writes(spec, "obp"); }

@@ -27,7 +27,8 @@ std::vector<StrataSource::Stratum> StrataSource::Below(int layer,
     if (strata.empty() || *strata.back().solid != solid) {
       strata.push_back({0, &solid});
     }
-    strata.back().thickness_mm += group.layers * build_.spec().layer_mm();
+    strata.back().thickness_mm += build_.ThicknessMm(layer, group.layers);
+    layer -= group.layers;
   }
   return strata;
 }

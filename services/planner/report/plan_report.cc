@@ -30,6 +30,12 @@ double GainPercent(const v1::PlanSummary& summary) {
 std::string Subtitle(const v1::PlanResult& result) {
   const v1::PlanSpec& spec = result.spec();
   const std::string& own_name = spec.material_properties().name();
+  if (result.summary().has_reordered()) {
+    return fmt::format("{} · re-ordered from {} · {:g} mm layers · order: {}",
+                       own_name.empty() ? spec.material() : own_name,
+                       result.summary().reordered().format(), spec.layer_mm(),
+                       spec.order());
+  }
   return fmt::format(
       "{} · {} · {:g} mm layers · {:g} mm hatch · {:g} W at {:g} mm/s · order: "
       "{}",
@@ -75,6 +81,14 @@ void AddVerdict(report::Page& page, const v1::PlanResult& result) {
                      {"Layers", FormatCount(summary.layers()),
                       FormatNumber(summary.volume_mm3()) + " mm³ of metal"}});
   page.AddWarnings({result.warnings().begin(), result.warnings().end()});
+  if (const v1::Verification& proof = summary.reordered(); proof.verified()) {
+    page.AddNote(fmt::format(
+        "Only the order changed: {} features moved. All {} vectors were "
+        "compared with the input, and have the same ends, direction, beam and "
+        "part, in the same sequence of contours, hatches and supports. "
+        "Sequential means the input's own order.",
+        FormatCount(proof.moved_features()), FormatCount(proof.vectors())));
+  }
 
   const auto count_layers = [&](auto predicate) {
     return std::count_if(result.layers().begin(), result.layers().end(),
@@ -92,6 +106,15 @@ void AddVerdict(report::Page& page, const v1::PlanResult& result) {
         summary.has_edges() ? "idle time and build-up" : "the tuned speeds"));
   }
   if (summary.has_edges()) return;
+  if (summary.planned().has_deformation_um()) {
+    page.AddNote(fmt::format(
+        "The objective is the elastic deformation while a layer is scanned, "
+        "and not even heat: {} µm against {} µm sequential. The job stress "
+        "judges what remains afterwards.",
+        FormatNumber(summary.planned().deformation_um()),
+        FormatNumber(summary.sequential().deformation_um())));
+    return;
+  }
   if (!Reordered(result)) {
     page.AddNote(
         "This plan is in sequential order, which is the baseline, so there is "
@@ -243,8 +266,12 @@ std::string RenderPlanReport(const v1::PlanResult& result,
   AddExplanation(page);
   if (result.summary().has_edges() || result.summary().has_tuning())
     AddHalfSpaceNote(page);
+  std::vector<v1::FileRef> inputs = {result.input()};
+  for (const auto* files :
+       {&result.spec().more_parts(), &result.spec().supports()})
+    inputs.insert(inputs.end(), files->begin(), files->end());
   AddRecordSection(page, {result.meltpath_version(),
-                          {result.input()},
+                          inputs,
                           {result.outputs().begin(), result.outputs().end()},
                           result.spec(),
                           result.spec().material_properties(),

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "common/base/version.h"
-#include "common/formats/cli_writer.h"
 #include "common/formats/path_csv.h"
+#include "common/formats/scan_writer.h"
 #include "common/graph/route_files.h"
 #include "common/text/numbers.h"
 #include "common/worker/train_files.h"
@@ -179,8 +179,10 @@ class RouteResults {
       AppendPathCsvLayer(layer, text);
       return text;
     }));
-    MP_RETURN_IF_ERROR(Output(
-        "route.cli", [&] { return CliOfLayer(spec_.graph().name(), layer); }));
+    MP_RETURN_IF_ERROR(Output("route.cli", [&] {
+      return ScanFileOf(*FindScanFormat("cli"), {{{1, spec_.graph().name()}}},
+                        layer);
+    }));
     if (!input_.from_mesh) return absl::OkStatus();
     return Output("nodes.txt", [&] {
       std::string text;

@@ -32,7 +32,7 @@ absl::Status ReadLayer(const v1::SimulateSpec& spec, std::string_view bytes,
     return !spec.has_layer();
   };
   MP_ASSIGN_OR_RETURN(ScanFacts facts,
-                      ReadScanFile(name, bytes, defaults, visit));
+                      ReadScanFile(name, SourceOf(bytes), defaults, visit));
   if (numbers.empty()) return BadInput("{}: the file has no exposures", name);
   if (question.layer.exposures.empty()) {
     return BadInput(
@@ -116,7 +116,7 @@ absl::Status AddStrata(const v1::SimulateSpec& spec, const SlicedPart& part,
         std::min(std::max(kThinnestMm, depth_mm / 25), top_mm - depth_mm);
     const double z_mm =
         std::min(top_mm - depth_mm - thickness_mm / 2, height_mm - 1e-3);
-    Region solid = part.slicer.Slice(part.bounds.min.z + z_mm).region;
+    Region solid = part.Slice(part.bounds.min.z + z_mm).region;
     if (depth_mm == 0 || solid != above)
       *simulation.add_strata()->mutable_solid() = ToProto(solid);
     v1::Stratum& last = *simulation.mutable_strata()->rbegin();

@@ -104,11 +104,12 @@ absl::Status FillWall(const Region& outline, const ShapeOptions& options,
   return absl::OkStatus();
 }
 
-absl::Status FillSolid(Part part, const ShapeOptions& options, Shape& shape) {
+absl::Status FillSolid(const Part& part, const ShapeOptions& options,
+                       Shape& shape) {
   MP_ASSIGN_OR_RETURN(const double cell_mm,
                       ChooseCell(3, part.volume_mm3, options));
   const Point3 corner = part.bounds.min;
-  const Slicer slicer(std::move(part.mesh));
+  const Slicer slicer(part.Solid());
   std::vector<Place> places;
   for (int level = 0; (level + 0.5) * cell_mm < part.bounds.size().z; ++level) {
     ForEachPixel(slicer.Slice(corner.z + (level + 0.5) * cell_mm).region,
@@ -133,12 +134,12 @@ double WallTurn(const Mesh& mesh) {
   return std::abs(turn) > 1.57079 ? std::numbers::pi / 2 : turn;
 }
 
-absl::Status FillMesh(Part part, const ShapeOptions& options, Shape& shape) {
-  if (options.model == "solid")
-    return FillSolid(std::move(part), options, shape);
+absl::Status FillMesh(const Part& part, const ShapeOptions& options,
+                      Shape& shape) {
+  if (options.model == "solid") return FillSolid(part, options, shape);
   // Laid down, so that the slicer cuts through the wall's middle.
-  const double turn = WallTurn(part.mesh);
-  Mesh laid = part.mesh;
+  Mesh laid = part.Solid();
+  const double turn = WallTurn(laid);
   for (Point3& p : laid.vertices)
     p = {std::cos(turn) * p.x + std::sin(turn) * p.y, p.z,
          std::sin(turn) * p.x - std::cos(turn) * p.y};
@@ -146,12 +147,12 @@ absl::Status FillMesh(Part part, const ShapeOptions& options, Shape& shape) {
   const Point3 size = box.size();
   const bool forced = options.model == "wall";
   if (!forced && size.z > kThinShare * std::min(size.x, size.y))
-    return FillSolid(std::move(part), options, shape);
+    return FillSolid(part, options, shape);
   const double middle_mm = (box.min.z + box.max.z) / 2;
   const Region outline = Slicer(std::move(laid)).Slice(middle_mm).region;
   const bool even =
       std::abs(Area(outline) * size.z / part.volume_mm3 - 1) < 0.1;
-  if (!forced && !even) return FillSolid(std::move(part), options, shape);
+  if (!forced && !even) return FillSolid(part, options, shape);
   if (outline.empty())
     return BadInput(
         "the part's middle plane holds no material, so it is no flat wall; use "
@@ -165,11 +166,12 @@ absl::Status FillMesh(Part part, const ShapeOptions& options, Shape& shape) {
   return FillWall(outline, options, shape);
 }
 
-absl::Status FillShape(std::optional<Part> part, std::string_view bytes,
+absl::Status FillShape(const std::optional<Part>& part, std::string_view bytes,
                        const ShapeOptions& options, Shape& shape) {
   if (part) {
+    if (part->volume_mm3 == 0) return BadInput("the file has no solid mesh");
     shape.warnings = part->warnings;
-    MP_RETURN_IF_ERROR(FillMesh(*std::move(part), options, shape));
+    MP_RETURN_IF_ERROR(FillMesh(*part, options, shape));
   } else {
     if (options.model == "solid" || options.mm_per_unit != 1)
       return BadInput(
@@ -186,11 +188,11 @@ absl::StatusOr<Shape> LoadShape(const std::string& name, std::string_view bytes,
                                 const ShapeOptions& options) {
   std::optional<Part> part;
   if (IsMeshFile(bytes)) {
-    MP_ASSIGN_OR_RETURN(part, LoadPart(name, bytes, options.mm_per_unit));
+    MP_ASSIGN_OR_RETURN(part,
+                        LoadPart(name, SourceOf(bytes), options.mm_per_unit));
   }
   Shape shape;
-  MP_RETURN_IF_ERROR(
-      At(name, FillShape(std::move(part), bytes, options, shape)));
+  MP_RETURN_IF_ERROR(At(name, FillShape(part, bytes, options, shape)));
   return shape;
 }
 

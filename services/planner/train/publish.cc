@@ -101,9 +101,9 @@ absl::StatusOr<v1::FileRef> WritePath(const Build& build,
       if (!IsPermutation(order, scan.features.size())) {
         return absl::InternalError("the trainer's order drops a feature");
       }
-      AppendPathCsvLayer(AssembleLayer(layer, LayerTopMm(build.spec(), layer),
-                                       scan, order, build.beam()),
-                         text);
+      AppendPathCsvLayer(
+          AssembleLayer(layer, build.TopMm(layer), scan, order, build.beam()),
+          text);
       return absl::OkStatus();
     }));
   }

@@ -12,9 +12,10 @@ constexpr double kTrainerWeight = 0.98;
 // A case is a part of one layer, so it is hatched as a plan of that would be.
 std::shared_ptr<const SlicedPart> CasePart(const v1::TrainSpec& spec) {
   Part part;
-  part.mesh = PrismMesh(Rectangle({0, 0}, {spec.width_mm(), spec.height_mm()}),
-                        0, spec.layer_mm());
-  part.bounds = Bounds(part.mesh);
+  part.bodies.push_back(
+      {.mesh = PrismMesh(Rectangle({0, 0}, {spec.width_mm(), spec.height_mm()}),
+                         0, spec.layer_mm())});
+  part.bounds = Bounds(part.bodies[0].mesh);
   return std::make_shared<SlicedPart>(std::move(part));
 }
 

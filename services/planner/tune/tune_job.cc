@@ -59,7 +59,7 @@ class TuneJob {
  private:
   absl::StatusOr<ScanFacts> ForEachLayer(const LayerVisitor& visit) const {
     return ReadScanFile(
-        spec_.path().name(), bytes_, DefaultsOf(spec_),
+        spec_.path().name(), SourceOf(bytes_), DefaultsOf(spec_),
         [&](ToolpathLayer layer) {
           if (spec_.has_last_layer() && layer.number > spec_.last_layer()) {
             return false;

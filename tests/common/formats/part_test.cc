@@ -24,7 +24,7 @@ using testing::Not;
 Mesh Brick() { return BoxMesh({1, 2, 3}, {11, 22, 33}); }
 
 absl::StatusOr<Part> Load(const std::string& bytes, double mm_per_unit = 1) {
-  return LoadPart("a.stl", bytes, mm_per_unit);
+  return LoadPart("a.stl", SourceOf(bytes), mm_per_unit);
 }
 
 Part ExpectBrick(const std::string& bytes, const char* format) {

@@ -31,10 +31,11 @@ TEST(Cli, WritesAWholeFile) {
   Mark(layer, 3, ExposureKind::kContour, {{1, 1}, {1, 2}, {2, 1}, {1, 1}});
   Mark(layer, 4, ExposureKind::kContour, {{5, 5}, {6, 5}});
   std::string out;
-  AppendCliHeader({"part.stl", {{-2, 0, 0}, {9, 9, 0.2}}, 2}, out);
+  AppendCliHeader({{{1, "part.stl"}}, {{-2, 0, 0}, {9, 9, 0.2}}, 2}, false,
+                  out);
   AppendCliLayer(layer, out);
   AppendCliLayer({4, 0.2, {}}, out);
-  AppendCliFooter(out);
+  out += kCliFooter;
   EXPECT_EQ(out, R"($$HEADERSTART
 $$ASCII
 $$UNITS/1
@@ -72,17 +73,18 @@ TEST(Cli, SplitsAFeatureWhereTheBeamChanges) {
 
 TEST(Cli, NoLabelBreaksTheSyntax) {
   std::string out;
-  AppendCliHeader({"a\",\n$$POWER/9//ä", {{0, 0, 0}, {1, 1, 1}}, 0}, out);
+  AppendCliHeader({{{1, "a\",\n$$POWER/9//ä"}}}, false, out);
   EXPECT_THAT(out, HasSubstr("\n$$LABEL/1,\"a_____POWER_9____\"\n"));
 }
 
 absl::StatusOr<std::vector<ToolpathLayer>> ReadAll(const std::string& name,
                                                    std::string_view bytes) {
   std::vector<ToolpathLayer> layers;
-  const auto facts = ReadScanFile(name, bytes, {}, [&](ToolpathLayer layer) {
-    layers.push_back(std::move(layer));
-    return true;
-  });
+  const auto facts =
+      ReadScanFile(name, SourceOf(bytes), {}, [&](ToolpathLayer layer) {
+        layers.push_back(std::move(layer));
+        return true;
+      });
   if (!facts.ok()) return facts.status();
   return layers;
 }

@@ -25,10 +25,11 @@ absl::StatusOr<Scan> Read(std::string_view bytes,
                           const ScanDefaults& defaults = {100, 500, 0.04,
                                                           1000}) {
   Scan scan;
-  auto facts = ReadScanFile("in", bytes, defaults, [&](ToolpathLayer layer) {
-    scan.layers.push_back(std::move(layer));
-    return true;
-  });
+  auto facts =
+      ReadScanFile("in", SourceOf(bytes), defaults, [&](ToolpathLayer layer) {
+        scan.layers.push_back(std::move(layer));
+        return true;
+      });
   if (!facts.ok()) return facts.status();
   scan.facts = *facts;
   return scan;
@@ -58,10 +59,12 @@ TEST(CliReader, PutsRecordsOnTheClock) {
       ElementsAre(
           Exposure{0, kHatch, {0, 0}, {1, 0}, 0, 0.002, 100, 0.04},
           Exposure{0, kHatch, {1, 1}, {0, 1}, 0.003, 0.002, 100, 0.04},
-          Exposure{1, kContour, {0, 1}, {0, 2}, 0.005, 0.004, 300, 0.04},
+          Exposure{1, kContour, {0, 1}, {0, 2}, 0.005, 0.004, 300, 0.04, 1},
           Exposure{
-              1, kContour, {0, 2}, {0, 1}, 0.005 + 0.004, 0.004, 50, 0.04}));
-  EXPECT_THAT(scan.facts.warnings, ElementsAre("Ignored $$FOCUS."));
+              1, kContour, {0, 2}, {0, 1}, 0.005 + 0.004, 0.004, 50, 0.04, 1}));
+  EXPECT_EQ(scan.layers[1].styles[1].settings.at("focus shift"), "3");
+  EXPECT_THAT(Must(ReadWith(kCli, "FOCUS", "SPOTSIZE")).facts.warnings,
+              ElementsAre("Ignored $$SPOTSIZE."));
 }
 
 TEST(CliReader, NamesTheLineAndTheCause) {

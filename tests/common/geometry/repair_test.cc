@@ -21,7 +21,7 @@ Mesh Cube(double from, double to) {
 // Repairs a mesh as it would come from a file, and checks what it then holds.
 RepairSummary ExpectSolid(const Mesh& input, double volume_mm3, double z_mm,
                           double area_mm2) {
-  Mesh mesh = test::Must(ReadStl(test::TextStl(input))).mesh;
+  Mesh mesh = test::Must(ReadStl(SourceOf(test::TextStl(input)))).mesh;
   const RepairSummary summary = Repair(mesh);
   EXPECT_NEAR(Volume(mesh), volume_mm3, 1e-4 * volume_mm3);
   const MeshSlice slice = Slicer(mesh).Slice(z_mm);

@@ -16,7 +16,9 @@ using test::Combine;
 
 // By way of a binary file, so that coordinates have single precision.
 Slicer SlicerOf(const Mesh& mesh) {
-  return Slicer(test::Must(LoadPart("part.stl", test::BinaryStl(mesh))).mesh);
+  return Slicer(
+      test::Must(LoadPart("part.stl", SourceOf(test::BinaryStl(mesh))))
+          .Solid());
 }
 
 TEST(Slicer, APrismGivesTheSameRegionAtEveryHeight) {

@@ -60,6 +60,15 @@ TEST(JsonTest, ReadsWindowsFiles) {
   EXPECT_EQ(Must(Read(utf16)).hatch_mm(), 0.2);
 }
 
+TEST(JsonTest, ReadsTitlesLetterCaseAndDecimalCommas) {
+  const v1::PlanSpec spec =
+      Must(Read("My spec\n\n{\"HATCH_MM\": 0,125; \"Power_W\": 12,5, "
+                "\"report_layers\": [1,2]}"));
+  EXPECT_EQ(spec.hatch_mm(), 0.125);
+  EXPECT_EQ(spec.power_w(), 12.5);
+  EXPECT_THAT(spec.report_layers(), testing::ElementsAre(1, 2));
+}
+
 TEST(JsonTest, NamesTheFileTheLineAndTheCause) {
   const std::pair<const char*, const char*> cases[] = {
       {R"("hatch": 1})", R"(unknown field "hatch"; did you mean "hatch_mm"?)"},
@@ -69,8 +78,8 @@ TEST(JsonTest, NamesTheFileTheLineAndTheCause) {
        R"(unknown field "density"; did you mean "density_kg_m3"?)"},
       {R"("seed": 1, "seed": 2})", R"("seed" is given twice)"},
       {R"("hatch_mm": 1, "hatchMm": 2})", R"("hatchMm" is given twice)"},
-      {R"("hatch_mm": 0,1})",
-       R"(hatch_mm: "0,1" is not a number; write decimals with a point)"},
+      {R"("hatch_mm": 1,200})",
+       R"(hatch_mm: "1,200" is not a number; write decimals with a point)"},
       {R"("hatch_mm": "NaN"})", R"(hatch_mm: "NaN" is not a finite number)"},
       {R"("hatch_mm": 1e999})", R"(hatch_mm: "1e999" is out of range)"},
       {R"("hatch_mm": true})", R"(hatch_mm: "true" is not a number)"},

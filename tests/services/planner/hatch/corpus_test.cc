@@ -24,15 +24,16 @@ TEST_P(CorpusPart, SlicesAndVectorsAddUpToItsVolume) {
   if (!corpus) GTEST_SKIP() << "MELTPATH_CORPUS is not set";
   const Sample& sample = GetParam();
   const std::string file = std::string(sample.name) + ".stl";
-  const Part part = test::Must(LoadPart(
-      file, test::ReadFile(*corpus / "stl" / file), sample.mm_per_unit));
+  const Part part = test::Must(
+      LoadPart(file, SourceOf(test::ReadFile(*corpus / "stl" / file)),
+               sample.mm_per_unit));
   const double volume_mm3 = sample.volume * std::pow(sample.mm_per_unit, 3);
-  EXPECT_NEAR(Volume(part.mesh), volume_mm3, 1e-4 * volume_mm3);
+  EXPECT_NEAR(Volume(part.Solid()), volume_mm3, 1e-4 * volume_mm3);
   EXPECT_EQ(part.watertight, sample.watertight);
 
   constexpr int kLayers = 250;
   const double layer_mm = part.bounds.size().z / kLayers;
-  const Slicer slicer(part.mesh);
+  const Slicer slicer(part.Solid());
   double sliced_mm3 = 0;
   double marked_mm3 = 0;
   for (int i = 0; i < kLayers; ++i) {

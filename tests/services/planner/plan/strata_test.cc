@@ -31,8 +31,9 @@ TEST(StrataTest, GroupsCoverEveryLayerAndCoarsenWithDepth) {
 }
 
 TEST(StrataTest, FindsThePostUnderARoof) {
-  const Part part = test::Must(LoadPart(
-      "roof.stl", test::BinaryStl(test::OverhangMesh({4, 5, 3}, 6, 1))));
+  const Part part = test::Must(
+      LoadPart("roof.stl",
+               SourceOf(test::BinaryStl(test::OverhangMesh({4, 5, 3}, 6, 1)))));
   const Build build = test::Must(Build::Create(
       std::make_shared<SlicedPart>(part), test::Must(ResolvePlanSpec({}))));
   ASSERT_EQ(build.layers(), 80);

@@ -1,0 +1,18 @@
+// Whole layers as bytes, for the tasks of one job to pass on. Nothing is lost.
+
+#pragma once
+
+#include <string>
+
+#include "common/text/source.h"
+#include "common/toolpath/toolpath.h"
+
+namespace meltpath {
+
+void AppendPackedLayer(const ToolpathLayer& layer, std::string& out);
+
+// DATA_LOSS if the next bytes are not a layer as it was written.
+absl::StatusOr<ToolpathLayer> ReadPackedLayer(Cursor& cursor);
+absl::Status SkipPackedLayer(Cursor& cursor);
+
+}  // namespace meltpath

@@ -1,0 +1,183 @@
+#include "common/formats/scan_writer.h"
+
+#include <algorithm>
+
+#include "common/formats/cli_writer.h"
+#include "common/formats/obp_writer.h"
+#include "common/formats/ovf.h"
+#include "common/formats/path_csv.h"
+#include "common/formats/records.h"
+#include "common/formats/settings.h"
+#include "common/formats/track_file.h"
+#include "common/text/lines.h"
+
+namespace meltpath {
+namespace {
+
+constexpr unsigned kBeam = ScanFormat::kBeam;
+constexpr unsigned kSpotSize = ScanFormat::kSpotSize;
+constexpr unsigned kPauses = ScanFormat::kPauses;
+constexpr unsigned kParts = ScanFormat::kParts;
+constexpr unsigned kKinds = ScanFormat::kKinds;
+constexpr unsigned kDwell = ScanFormat::kDwell;
+constexpr unsigned kHeight = ScanFormat::kHeight;
+
+template <void (*kAppend)(const ToolpathLayer&, std::string&)>
+void Plain(const ScanHeader& /*header*/, const ToolpathLayer& layer,
+           std::string& out) {
+  kAppend(layer, out);
+}
+
+constexpr unsigned kTrackHolds = kBeam | kPauses | kDwell | kHeight;
+constexpr ScanFormat kScanFormats[] = {
+    {"cli", "plan.cli", kBeam | kParts | kHeight,
+     [](const ScanHeader& header, std::string& out) {
+       AppendCliHeader(header, false, out);
+     },
+     Plain<AppendCliLayer>, kCliFooter},
+    {"cli-binary", "plan-binary.cli", kParts | kHeight,
+     [](const ScanHeader& header, std::string& out) {
+       AppendCliHeader(header, true, out);
+     },
+     Plain<AppendBinaryCliLayer>},
+    {"csv", "path.csv", kTrackHolds | kSpotSize | kKinds,
+     [](const ScanHeader&, std::string& out) { AppendPathCsvHeader(out); },
+     Plain<AppendPathCsvLayer>},
+    {"ovf", "plan.ovf", kTrackHolds | kParts | kKinds, nullptr, nullptr},
+    {"obp", "plan.obp", kBeam | kSpotSize | kPauses | kDwell,
+     [](const ScanHeader&, std::string&) {}, Plain<AppendObpLayer>},
+    {"3dthesis", "plan-3dthesis.txt", kTrackHolds,
+     [](const ScanHeader&, std::string& out) { out += kThesisHeader; },
+     [](const ScanHeader& header, const ToolpathLayer& layer,
+        std::string& out) {
+       AppendTrackLayer(layer, 1, header.beam_power_w, out);
+     }},
+    {"additivefoam", "plan-additivefoam.txt", kTrackHolds,
+     [](const ScanHeader&, std::string& out) { out += kFoamHeader; },
+     [](const ScanHeader&, const ToolpathLayer& layer, std::string& out) {
+       AppendTrackLayer(layer, 1000, 1, out);
+     }},
+};
+
+// Returns where the table is.
+absl::StatusOr<int64_t> WriteOvf(int64_t table_at, const ScanHeader& header,
+                                 const LayerSource& layers,
+                                 const WriteBytes& write) {
+  OvfWriter writer;
+  std::string bytes;
+  writer.Begin(table_at, bytes);
+  MP_RETURN_IF_ERROR(layers([&](const ToolpathLayer& layer) {
+    writer.Add(layer, bytes);
+    return write(std::exchange(bytes, {}));
+  }));
+  table_at = writer.Finish(header, bytes);
+  MP_RETURN_IF_ERROR(write(bytes));
+  return table_at;
+}
+
+bool HoldsSetting(const ScanFormat& format, const std::string& name) {
+  if (name == kMemberSetting) return true;
+  if (format.name == "cli")
+    return name == kFocusSetting || name.starts_with(kParamSetting);
+  return format.name == "ovf" &&
+         (name == kFocusSetting || name.starts_with("OVF"));
+}
+
+}  // namespace
+
+const ScanFormat* FindScanFormat(std::string_view name) {
+  const auto* found = std::find_if(
+      std::begin(kScanFormats), std::end(kScanFormats),
+      [&](const ScanFormat& format) { return format.name == name; });
+  return found == std::end(kScanFormats) ? nullptr : found;
+}
+
+absl::Status WriteScanFile(const ScanFormat& format, const ScanHeader& header,
+                           const LayerSource& layers, const WriteBytes& write) {
+  if (format.append_layer == nullptr) {
+    MP_ASSIGN_OR_RETURN(const int64_t table_at,
+                        WriteOvf(0, header, layers, [](std::string_view) {
+                          return absl::OkStatus();
+                        }));
+    return WriteOvf(table_at, header, layers, write).status();
+  }
+  std::string bytes;
+  format.append_header(header, bytes);
+  MP_RETURN_IF_ERROR(layers([&](const ToolpathLayer& layer) {
+    format.append_layer(header, layer, bytes);
+    return write(std::exchange(bytes, {}));
+  }));
+  return write(bytes.append(format.footer));
+}
+
+std::string ScanFileOf(const ScanFormat& format, ScanHeader header,
+                       const ToolpathLayer& layer) {
+  header.bounds = {};
+  header.layers = 0;
+  header.Add(layer);
+  std::string file;
+  const auto write = [&](std::string_view bytes) {
+    file += bytes;
+    return absl::OkStatus();
+  };
+  // Neither the source nor the sink can fail.
+  WriteScanFile(
+      format, header, [&](const auto& take) { return take(layer); }, write)
+      .IgnoreError();
+  return file;
+}
+
+void NoteLosses(const ScanFormat& format, const ToolpathLayer& layer,
+                std::string_view source, std::set<std::string>& losses) {
+  const auto lose = [&](bool has, unsigned what, std::string_view name) {
+    if (has && (format.holds & what) == 0)
+      losses.insert(
+          fmt::format("The format {} cannot hold {}.", format.name, name));
+  };
+  const auto any = [&](const auto& test) {
+    return std::any_of(layer.exposures.begin(), layer.exposures.end(), test);
+  };
+  if (layer.exposures.empty()) return;
+  lose(source == "path-csv" || source == "obp", kSpotSize, "spot sizes");
+  lose(layer.z_mm != 0, kHeight, "the layers' heights");
+  lose(
+      any([](const Exposure& e) { return e.from == e.to && e.duration_s > 0; }),
+      kDwell, "the time of a spot");
+  // Where parts are kept, a label marks supports.
+  const bool marked =
+      (format.holds & kParts) != 0 && source != "ovf" && source != "path-csv";
+  lose(!marked && any([](const Exposure& e) {
+    return e.kind == ExposureKind::kSupport;
+  }),
+       kKinds, "which lines are supports");
+  lose((format.holds & kParts) == 0 && any([](const Exposure& e) {
+         return e.kind == ExposureKind::kContour;
+       }),
+       kKinds, "which lines are contours");
+  if ((format.holds & kPauses) == 0) {
+    const double jump_mm_s = JumpSpeedMmS(layer);
+    lose(any([&](const Exposure& e) {
+           return PauseBefore(e,
+                              &e == layer.exposures.data() ? nullptr : &e - 1,
+                              jump_mm_s) > 0;
+         }),
+         kPauses, "pauses");
+  }
+  for (const Style& style :
+       layer.styles.empty() ? std::vector<Style>(1) : layer.styles) {
+    lose(style.has_power || style.has_speed, kBeam, "powers and speeds");
+    lose(style.part != layer.StyleOf(layer.exposures[0]).part, kParts,
+         "which part a line belongs to");
+    if ((!style.has_power || !style.has_speed) &&
+        (format.holds & (kBeam | kParts)) == kBeam) {
+      losses.insert(
+          fmt::format("The format {} needs a power and a speed. Where the "
+                      "input has none, power_w and speed_mm_s stand in.",
+                      format.name));
+    }
+    for (const auto& [name, value] : style.settings)
+      lose(!HoldsSetting(format, name), 0, "the setting " + Quoted(name));
+  }
+}
+
+}  // namespace meltpath

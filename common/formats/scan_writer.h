@@ -1,0 +1,63 @@
+// The scan files that Meltpath writes, and what each can hold.
+
+#pragma once
+
+#include <functional>
+#include <set>
+#include <string>
+#include <string_view>
+
+#include "common/formats/scan_file.h"
+#include "common/formats/scan_header.h"
+
+namespace meltpath {
+
+struct ScanFormat {
+  enum Holds : unsigned {
+    kBeam = 1,
+    kSpotSize = 2,
+    kPauses = 4,
+    kParts = 8,
+    kKinds = 16,
+    kDwell = 32,
+    kHeight = 64
+  };
+
+  // As in PlanSpec.formats.
+  std::string_view name;
+  // What a plan calls it.
+  std::string_view file;
+  unsigned holds;
+  // A file is its header, its layers and its footer, each made alone. These are
+  // null for OVF, whose layers depend on those before.
+  void (*append_header)(const ScanHeader& header, std::string& out);
+  void (*append_layer)(const ScanHeader& header, const ToolpathLayer& layer,
+                       std::string& out);
+  std::string_view footer;
+
+  bool file_per_layer() const { return (holds & kHeight) == 0; }
+};
+
+// Null for a name that is none of kFormatNames.
+const ScanFormat* FindScanFormat(std::string_view name);
+
+using WriteBytes = std::function<absl::Status(std::string_view)>;
+// Calls its argument with each layer, and stops at an error.
+using LayerSource = std::function<absl::Status(
+    const std::function<absl::Status(const ToolpathLayer&)>&)>;
+
+// For OVF, it goes through the layers twice.
+absl::Status WriteScanFile(const ScanFormat& format, const ScanHeader& header,
+                           const LayerSource& layers, const WriteBytes& write);
+
+// A whole file of one layer. Of `header`, only the parts' names and the beam's
+// power count.
+std::string ScanFileOf(const ScanFormat& format, ScanHeader header,
+                       const ToolpathLayer& layer);
+
+// Adds a sentence for each thing in `layer` that the format drops. `source` is
+// the format that the layer was read from.
+void NoteLosses(const ScanFormat& format, const ToolpathLayer& layer,
+                std::string_view source, std::set<std::string>& losses);
+
+}  // namespace meltpath

@@ -1,0 +1,76 @@
+// One model part of a 3MF, as it is written.
+
+#pragma once
+
+#include <array>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "common/geometry/mesh.h"
+#include "common/text/source.h"
+
+namespace meltpath::three_mf {
+
+// Where the three axes and the origin go.
+struct Transform {
+  std::array<Point3, 4> rows = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {}}};
+
+  Point3 operator()(Point3 p) const {
+    return p.x * rows[0] + p.y * rows[1] + p.z * rows[2] + rows[3];
+  }
+  // First `inner`, and then this.
+  Transform After(const Transform& inner) const {
+    Transform both;
+    for (int row = 0; row < 4; ++row)
+      both.rows[row] =
+          Transform{{rows[0], rows[1], rows[2], row == 3 ? rows[3] : Point3()}}(
+              inner.rows[row]);
+    return both;
+  }
+  bool mirrors() const { return Dot(rows[0], Cross(rows[1], rows[2])) < 0; }
+};
+
+// An item, a component or a reference to slices.
+struct Use {
+  // Empty for the same model part.
+  std::string path;
+  int id = 0;
+  Transform transform;
+};
+
+struct Object {
+  std::string name;
+  std::string type;
+  Mesh mesh;
+  std::vector<Use> components;
+  // -1 for none.
+  int stack = -1;
+  bool low_resolution = false;
+};
+
+struct Slice {
+  double top = 0;
+  // A closed one repeats its first point.
+  std::vector<std::vector<Point>> polygons;
+};
+
+struct Stack {
+  double bottom = 0;
+  std::vector<Slice> slices;
+  std::vector<Use> references;
+};
+
+struct Model {
+  double mm_per_unit = 1;
+  std::map<int, Object> objects;
+  std::map<int, Stack> stacks;
+  std::vector<Use> items;
+};
+
+// Each vertex, triangle and other element is taken from `budget`, which all of
+// an archive's model parts share. Toolpaths, beam lattices and any other
+// required extension are refused by name.
+absl::StatusOr<Model> ReadModel(Cursor cursor, int64_t& budget);
+
+}  // namespace meltpath::three_mf

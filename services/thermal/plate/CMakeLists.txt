@@ -1,0 +1,1 @@
+meltpath_library(thermal_plate SOURCES plate_heat.cc DEPS meltpath_toolpath OPTIONS ${MELTPATH_NUMERIC})

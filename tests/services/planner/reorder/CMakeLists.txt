@@ -1,0 +1,1 @@
+meltpath_test(planner_reorder SOURCES reorder_test.cc DEPS meltpath_planner_reorder)

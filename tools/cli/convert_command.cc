@@ -1,0 +1,235 @@
+// meltpath convert
+
+#include <fcntl.h>
+
+#include "absl/strings/ascii.h"
+#include "common/formats/part.h"
+#include "common/formats/scan_writer.h"
+#include "common/formats/stl.h"
+#include "common/spec/checks.h"
+#include "common/spec/plan_spec.h"
+#include "common/spec/simulate_spec.h"
+#include "common/store/file.h"
+#include "common/text/lines.h"
+#include "common/text/numbers.h"
+#include "common/toolpath/checks.h"
+#include "tools/cli/commands.h"
+#include "tools/cli/input_file.h"
+#include "tools/cli/scratch_folder.h"
+#include "tools/cli/terminal.h"
+
+namespace meltpath::cli {
+namespace {
+
+// Files that appear beside `target` only once all of them are whole.
+class StagedFiles {
+ public:
+  static absl::StatusOr<StagedFiles> Open(const std::filesystem::path& target) {
+    absl::StatusOr<ScratchFolder> folder = ScratchFolder::Create(
+        std::filesystem::absolute(target).parent_path(), ".meltpath-");
+    if (!folder.ok())
+      return BadInput("{}: {}", target.string(),
+                      std::string(folder.status().message()));
+    return StagedFiles(*std::move(folder));
+  }
+
+  absl::Status Add(const std::filesystem::path& target,
+                   const std::function<absl::Status(const WriteBytes&)>& fill) {
+    MP_ASSIGN_OR_RETURN(File file,
+                        File::Open(folder_.path() / target.filename(),
+                                   O_WRONLY | O_CREAT | O_EXCL));
+    MP_RETURN_IF_ERROR(
+        fill([&](std::string_view bytes) { return file.Write(bytes); }));
+    targets_.push_back(target);
+    return file.Sync();
+  }
+
+  absl::Status Publish() const {
+    for (const std::filesystem::path& target : targets_) {
+      std::error_code error;
+      std::filesystem::rename(folder_.path() / target.filename(), target,
+                              error);
+      if (error) return FileError("write", target, error.value());
+    }
+    Print(fmt::format("Wrote {}{}\n", Printable(targets_[0].string()),
+                      targets_.size() > 1
+                          ? fmt::format(" and {} more", targets_.size() - 1)
+                          : ""));
+    return absl::OkStatus();
+  }
+
+ private:
+  explicit StagedFiles(ScratchFolder folder) : folder_(std::move(folder)) {}
+
+  ScratchFolder folder_;
+  std::vector<std::filesystem::path> targets_;
+};
+
+absl::StatusOr<std::string> TargetFormat(const Arguments& arguments) {
+  if (arguments.Has("--format"))
+    return ChooseName("--format", arguments.Text("--format"), kFormatNames);
+  const std::string extension = absl::AsciiStrToLower(
+      std::filesystem::path(arguments.Text("OUT")).extension().string());
+  for (const std::string name : {"cli", "csv", "ovf", "obp", "stl"}) {
+    if (extension == "." + name) return name;
+  }
+  if (extension == ".txt") {
+    PrintNote("warning",
+              "A .txt file is written for 3DThesis. For AdditiveFOAM, use "
+              "--format additivefoam.");
+    return "3dthesis";
+  }
+  return BadInput(
+      "{}: the extension {} names no format; use .cli, .csv, .ovf, .obp, .txt "
+      "or .stl, or give --format",
+      arguments.Text("OUT"), Quoted(extension));
+}
+
+absl::StatusOr<ScanDefaults> DefaultsFromFlags(const Arguments& arguments) {
+  ScanDefaults defaults;
+  const auto take = [&](const std::string& flag, Range range,
+                        double& value) -> absl::Status {
+    if (!arguments.Has(flag)) return absl::OkStatus();
+    const absl::StatusOr<double> given = ParseNumber(arguments.Text(flag));
+    MP_RETURN_IF_ERROR(At(flag, given.status()));
+    return CheckRange(flag, value = *given, range);
+  };
+  MP_RETURN_IF_ERROR(take("--power-w", kPowerRangeW, defaults.power_w));
+  MP_RETURN_IF_ERROR(take("--speed-mm-s", kSpeedRangeMmS, defaults.speed_mm_s));
+  MP_RETURN_IF_ERROR(take("--sigma-mm", kSigmaRangeMm, defaults.sigma_mm));
+  MP_RETURN_IF_ERROR(
+      take("--jump-mm-s", {0, kSpeedRangeMmS.high}, defaults.jump_mm_s));
+  MP_ASSIGN_OR_RETURN(
+      defaults.track_format,
+      ChooseName("--path-format", arguments.Text("--path-format"),
+                 kPathFormatNames));
+  return defaults;
+}
+
+absl::Status ConvertMesh(const Arguments& arguments, const ByteSource& source,
+                         StagedFiles& files) {
+  const std::string path = arguments.Text("IN");
+  MP_ASSIGN_OR_RETURN(
+      const std::string units,
+      ChooseName("--units", arguments.Text("--units"), kUnitNames));
+  MP_ASSIGN_OR_RETURN(const bool scan, IsScanFile(path, source));
+  if (scan) return BadInput("{}: a scan file cannot become a mesh", path);
+  MP_ASSIGN_OR_RETURN(Part part,
+                      LoadPart(path, source, units == "inch" ? kMmPerInch : 1));
+  if (part.bodies.empty())
+    return BadInput("{}: it has slices, but no mesh", path);
+  if (part.bodies.size() > 1 || part.slices)
+    part.warnings.emplace_back(
+        "The format stl cannot hold names, slices, or which bodies are "
+        "supports.");
+  for (const std::string& warning : part.warnings)
+    PrintNote("warning", warning);
+  for (PartBody& body : part.bodies) body.open = false;
+  return files.Add(arguments.Text("OUT"), [&](const WriteBytes& write) {
+    return write(WriteBinaryStl(part.Solid()));
+  });
+}
+
+absl::Status ConvertScan(const Arguments& arguments, const ByteSource& source,
+                         const ScanFormat& format, StagedFiles& files) {
+  const std::string path = arguments.Text("IN");
+  const std::filesystem::path target = arguments.Text("OUT");
+  MP_ASSIGN_OR_RETURN(const ScanDefaults defaults,
+                      DefaultsFromFlags(arguments));
+  ScanHeader header{.beam_power_w = defaults.power_w};
+  MP_ASSIGN_OR_RETURN(
+      ScanFacts facts,
+      ReadScanFile(path, source, defaults, [&](const ToolpathLayer& layer) {
+        header.Add(layer);
+        return true;
+      }));
+  if (header.layers == 0) return BadInput("{}: the file has no layers", path);
+  if (format.file_per_layer() && header.layers > kMaxObpLayers)
+    return BadInput(
+        "{}: obp has a file for each of {} layers, and the limit is {}", path,
+        header.layers, kMaxObpLayers);
+  facts.parts.merge(header.parts);
+  header.parts = facts.parts;
+  header.ovf_job = facts.ovf_job;
+  std::set<std::string> losses;
+  if (format.name == "3dthesis")
+    losses.insert(
+        fmt::format("A 3DThesis path holds no power, only multiples of it. "
+                    "These are of {} W.",
+                    defaults.power_w));
+  if (facts.used_sigma && (format.holds & ScanFormat::kSpotSize) != 0)
+    losses.insert(
+        fmt::format("The input has no spot size, so sigma_mm {} stands in.",
+                    defaults.sigma_mm));
+  const LayerSource layers = [&](const auto& take) {
+    absl::Status status;
+    MP_RETURN_IF_ERROR(
+        ReadScanFile(path, source, defaults, [&](const ToolpathLayer& layer) {
+          NoteLosses(format, layer, facts.format, losses);
+          status = take(layer);
+          return status.ok();
+        }).status());
+    return status;
+  };
+  if (format.file_per_layer() && header.layers > 1) {
+    MP_RETURN_IF_ERROR(layers([&](const ToolpathLayer& layer) {
+      const std::string name =
+          fmt::format("{}-{:05}{}", target.stem().string(), layer.number,
+                      target.extension().string());
+      return files.Add(target.parent_path() / name,
+                       [&](const WriteBytes& write) {
+                         return write(ScanFileOf(format, header, layer));
+                       });
+    }));
+  } else {
+    MP_RETURN_IF_ERROR(files.Add(target, [&](const WriteBytes& write) {
+      return WriteScanFile(format, header, layers, write);
+    }));
+  }
+  facts.warnings.insert(facts.warnings.end(), losses.begin(), losses.end());
+  for (const std::string& warning : facts.warnings)
+    PrintNote("warning", warning);
+  return absl::OkStatus();
+}
+
+absl::Status Convert(const Arguments& arguments) {
+  std::error_code absent;
+  if (std::filesystem::equivalent(arguments.Text("IN"), arguments.Text("OUT"),
+                                  absent))
+    return BadInput("{}: it is the input, and would be lost",
+                    arguments.Text("OUT"));
+  if (std::filesystem::is_directory(arguments.Text("OUT"), absent))
+    return BadInput("{}: it is a folder", arguments.Text("OUT"));
+  MP_ASSIGN_OR_RETURN(const std::string format, TargetFormat(arguments));
+  MP_ASSIGN_OR_RETURN(const ByteSource source, OpenInput(arguments.Text("IN")));
+  MP_ASSIGN_OR_RETURN(StagedFiles files,
+                      StagedFiles::Open(arguments.Text("OUT")));
+  MP_RETURN_IF_ERROR(
+      format == "stl"
+          ? ConvertMesh(arguments, source, files)
+          : ConvertScan(arguments, source, *FindScanFormat(format), files));
+  return files.Publish();
+}
+
+}  // namespace
+
+Command ConvertCommand() {
+  const char* lacking = "Where the input has none";
+  return {"convert",
+          "Write a scan file or a mesh in another format",
+          {{"IN", "", "A scan file, or a mesh"},
+           {"OUT", "", "Ends in .cli, .csv, .ovf, .obp, .txt or .stl"},
+           {"--format", "NAME",
+            "cli, cli-binary, csv, ovf, obp, 3dthesis or additivefoam"},
+           {"--path-format", "NAME",
+            "Of the input: auto (default), 3dthesis or additivefoam"},
+           {"--units", "mm|inch", "Of an STL (default mm)"},
+           {"--power-w", "W",
+            "Default 200; also what 3DThesis's multipliers are of", lacking},
+           {"--speed-mm-s", "MM/S", "Default 1200", lacking},
+           {"--sigma-mm", "MM", "Default 0.03", lacking},
+           {"--jump-mm-s", "MM/S", "Default 5000", lacking}},
+          Convert};
+}
+
+}  // namespace meltpath::cli

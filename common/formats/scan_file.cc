@@ -103,8 +103,8 @@ absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
   MP_RETURN_IF_ERROR(At(name, facts.status()));
   if (facts->point_hatches > 0) {
     facts->warnings.push_back(
-        fmt::format("{} hatches have no length. They are kept, but the file "
-                    "gives them no time.",
+        fmt::format("Hatches without length are kept, but the file gives them "
+                    "no time. It has {}.",
                     facts->point_hatches));
   }
   return facts;

@@ -59,6 +59,37 @@ bool IsMeander(const ToolpathLayer& layer, std::span<const Patch> patches,
   });
 }
 
+// How many patches at a block's start are one sweep across it, if they are
+// nearly all of it. Lines over scattered pieces fall into many patches, but
+// never turn back.
+size_t SweepOf(const ToolpathLayer& layer, std::span<const Patch> patches) {
+  const auto longest = std::max_element(patches.begin(), patches.end(),
+                                        [](const Patch& a, const Patch& b) {
+                                          return a.LengthMm() < b.LengthMm();
+                                        });
+  const Frame frame({}, longest->angle_deg);
+  const auto across = [&](size_t i) {
+    return frame.ToLocal(layer.exposures[i].from).y;
+  };
+  size_t count = 0;
+  for (double side = 0; count < patches.size(); ++count) {
+    const Patch& patch = patches[count];
+    const double step_mm =
+        count > 0 ? across(patch.begin()) - across(patch.begin() - 1) : 0;
+    const double width_mm =
+        across(patch.lines.back().begin) - across(patch.begin());
+    if (side == 0) side = step_mm != 0 ? step_mm : width_mm;
+    if (std::abs(std::remainder(patch.angle_deg - longest->angle_deg, 180)) >
+            5 ||
+        step_mm * side < 0 || width_mm * side < 0)
+      break;
+  }
+  const size_t swept =
+      count > 0 ? patches[count - 1].end() - patches[0].begin() : 0;
+  return 10 * swept >= 9 * (patches.back().end() - patches[0].begin()) ? count
+                                                                       : 0;
+}
+
 // A file's own jumps show its machine's speed, unless they are all slower than
 // its marks.
 double JumpSpeedOf(const ToolpathLayer& layer, double mark_mm_s,
@@ -133,11 +164,13 @@ Arrangement FindFeatures(ToolpathLayer layer, const FindOptions& options) {
     if (options.unit == FeatureUnit::kRecords)
       AddRecords(layer, own.front().begin(), own.back().end(), block,
                  found.features);
+    const Patch* const swept = own.data() + SweepOf(layer, own);
     for (const Patch& patch : own) {
       const bool lines =
           options.unit == FeatureUnit::kLines ||
           (options.unit == FeatureUnit::kAuto &&
-           IsMeander(layer, own, patch, options.island_mm, found.hatch_mm));
+           (&patch < swept ||
+            IsMeander(layer, own, patch, options.island_mm, found.hatch_mm)));
       pitches_mm.insert(pitches_mm.end(), patch.lines.size(),
                         lines ? found.hatch_mm : patch.LengthMm());
       if (options.unit == FeatureUnit::kRecords) continue;

@@ -25,7 +25,7 @@ class Descent {
   // times the misalignment, within the volume limit. Returns the objective. It
   // moves either the cells or, if `turning`, the directions: together, the
   // rough slope by an angle would shrink every step.
-  double Improve(std::vector<double>& variables, bool turning, int iterations,
+  double Improve(std::vector<double>& x, bool turning, int iterations,
                  double manufacturability);
 
   // Whole cells, with the sub-parts' ends moved where a sub-part would be too

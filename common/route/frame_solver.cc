@@ -273,6 +273,7 @@ void FrameSolver::Change(int edge, int sign) {
 void FrameSolver::AddAll() {
   for (int& struts : struts_) ++struts;
   std::vector<std::pair<int, int>> edges;
+  edges.reserve(graph_.edges());
   for (int edge = 0; edge < graph_.edges(); ++edge) {
     edges.emplace_back(
         -std::min(places_[graph_.ends(edge)[0]], places_[graph_.ends(edge)[1]]),

@@ -1,5 +1,8 @@
 #include "common/spec/stress_spec.h"
 
+#include <array>
+#include <optional>
+
 #include "common/geometry/plate_grid.h"
 #include "common/spec/checks.h"
 #include "common/spec/powder_bed.h"

@@ -36,10 +36,10 @@ absl::Status LoadPriors(ObjectStore& store, const std::string& key, int size,
   const absl::StatusOr<std::string> bytes = ReadObject(store, key);
   if (!bytes.ok())
     return absl::IsNotFound(bytes.status()) ? absl::OkStatus() : bytes.status();
-  const absl::Status damaged = Error(absl::StatusCode::kFailedPrecondition,
-                                     "{} is damaged, or not of format version "
-                                     "{}; delete it, or name other priors",
-                                     key, kPriorsVersion);
+  absl::Status damaged = Error(absl::StatusCode::kFailedPrecondition,
+                               "{} is damaged, or not of format version "
+                               "{}; delete it, or name other priors",
+                               key, kPriorsVersion);
   v1::RoutePriors stored;
   if (!stored.ParseFromString(*bytes) ||
       stored.format_version() != kPriorsVersion || stored.size() != size)

@@ -119,6 +119,13 @@ void AddWarnings(const v1::PlannedRange& whole, v1::PlanResult& result) {
                     "the order there is sequential.",
                     Where(unordered)));
   }
+  if (result.summary().has_reordered() && whole.moved_features() == 0 &&
+      result.spec().order() != "sequential") {
+    result.add_warnings(
+        "Nothing was moved. Hatches change places only within a run that has "
+        "the same beam and settings, and a record with bulky data of its own "
+        "is never split.");
+  }
   if (whole.waits().layers() > 0) {
     result.add_warnings(fmt::format(
         "To keep to min_neighbour_s, the beam waits up to {:.3g} s a layer, on "

@@ -17,7 +17,8 @@ void SlicedPart::Add(Part part, const std::string& name) {
     bounds.Add(part.bounds.max);
   }
   for (const std::string& warning : part.warnings)
-    warnings.push_back(bodies.empty() ? warning : name + ": " + warning);
+    warnings.push_back(bodies.empty() ? warning
+                                      : fmt::format("{}: {}", name, warning));
   if (part.slices) slices = std::move(part.slices);
   for (PartBody& body : part.bodies) {
     if (body.name.empty()) body.name = name;

@@ -123,7 +123,7 @@ route::Steps Chessboard(const Pixels& pixels) {
   for (const auto& place : pixels.places)
     size = {std::max(size[0], place[0] + 1), std::max(size[1], place[1] + 1)};
   const int side =
-      std::max(1, std::min<int>(kIslandMm / pixels.pitch_mm + 0.5,
+      std::max(1, std::min<int>(std::round(kIslandMm / pixels.pitch_mm),
                                 (std::min(size[0], size[1]) + 3) / 4));
   return SortedBy(pixels, [side](std::array<int, 2> place) {
     const int colour = (place[0] / side + place[1] / side) % 2;

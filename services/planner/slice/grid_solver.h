@@ -78,7 +78,7 @@ class GridSolver {
     Front front;
   };
 
-  void Refactor(int piece);
+  void Refactor(int index);
 
   const Dissection& tree_;
   const Element& element_;

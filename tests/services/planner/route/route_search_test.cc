@@ -75,9 +75,9 @@ TEST(MetalSearchTest, VisitsEachNodeOnceWithinTheJumps) {
 
 TEST(MetalSearchTest, ARectangleNeedsNoJump) {
   route::Problem plate{route::Process::kMetal};
-  std::vector<Point3> nodes;
+  std::vector<Point3> nodes(63);
   for (int i = 0; i < 9 * 7; ++i)
-    nodes.push_back({0.1 * (i % 9), 0.1 * std::floor(i / 9.0), 0});
+    nodes[i] = {0.1 * (i % 9), 0.1 * std::floor(i / 9.0), 0};
   plate.pixels = Must(FindPixels(nodes));
   plate.graph = Graph(nodes, PixelEdges(plate.pixels));
   for (const route::Steps& steps : SearchMetal(plate, {}))

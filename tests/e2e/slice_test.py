@@ -28,6 +28,7 @@ class SliceTest(ProgramTest):
         self.job("slice", "shape.json", *flags, "--threads", 1, out="again")
         self.assertEqual(self.files("out"), self.files("again"))
 
+    @slow
     def test_the_table_brings_each_layer_under_the_torch(self) -> None:
         solid = self.write("a.stl", boxes_stl(((5, 0, 2), (11, 9, 14)), ((5, 0, 8), (23, 9, 14))))
         summary = self.job("slice", solid, *QUICK, "--cell-mm", 1.5)["summary"]

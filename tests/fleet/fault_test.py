@@ -85,7 +85,9 @@ class FaultTest(FleetTest):
             {"plan": {"part": roof, "pattern": "stripes", "material": "316l"}},
             {"train": {"case": "chessboard", "width_mm": 8, "height_mm": 6, "island_mm": 2, "episodes": 400}},
             {"plan": {"part": block, "order": "lhi", "last_layer": 3, "formats": ["obp"]}},
-            {"plan": {"part": snake}},  # Not a mesh.
+            {"plan": {"part": snake, "formats": ["cli", "ovf"]}},
+            {"stress": {"path": snake, "plate_mm": 0.2, "box_mm": [-5, -5, 15, 5], "cell_mm": 0.5}},
+            {"plan": {"part": upload("note.txt", "Not a mesh")}},
         ]
 
     def kill(self, kind: str, replica: int) -> None:
@@ -135,10 +137,10 @@ class FaultTest(FleetTest):
         self.asked: list[Any] = []
         self.feeder = self.enterContext(ThreadPoolExecutor(4))
         calm = Rest(self.whole("--data", "calm").http)
-        for name in ("block.stl", "roof.stl", "snake.csv"):
+        for name in ("block.stl", "roof.stl", "snake.csv", "note.txt"):
             calm.upload(self.folder / name)
         expected = [outcome(calm.wait(job)) for job in [calm.submit(spec) for spec in self.mix]]
-        self.assertEqual([state for state, *_ in expected], ["JOB_STATE_SUCCEEDED"] * 7 + ["JOB_STATE_FAILED"])
+        self.assertEqual([state for state, *_ in expected], ["JOB_STATE_SUCCEEDED"] * 9 + ["JOB_STATE_FAILED"])
 
         faults: list[Callable[[], None]] = [partial(self.kill, *key) for key in self.ports]
         faults += [self.freeze, partial(self.restart, self.postgres), partial(self.restart, self.s3)]

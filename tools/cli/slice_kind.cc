@@ -1,5 +1,7 @@
 // meltpath slice
 
+#include <fmt/format.h>
+
 #include "common/spec/slice_spec.h"
 #include "tools/cli/job_kind.h"
 #include "tools/cli/terminal.h"

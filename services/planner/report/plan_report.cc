@@ -108,9 +108,9 @@ void AddVerdict(report::Page& page, const v1::PlanResult& result) {
   if (summary.has_edges()) return;
   if (summary.planned().has_deformation_um()) {
     page.AddNote(fmt::format(
-        "The objective is the elastic deformation while a layer is scanned, "
-        "and not even heat: {} µm against {} µm sequential. The job stress "
-        "judges what remains afterwards.",
+        "This order lowers the elastic deformation while a layer is scanned, "
+        "rather than the non-uniformity: {} µm against {} µm sequential. Use "
+        "meltpath stress to judge what remains afterwards.",
         FormatNumber(summary.planned().deformation_um()),
         FormatNumber(summary.sequential().deformation_um())));
     return;

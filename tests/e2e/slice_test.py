@@ -15,6 +15,7 @@ class SliceTest(ProgramTest):
     def outline(self, points: object, **more: object) -> str:
         return self.write("shape.json", json.dumps({"outline_mm": points, **more}))
 
+    @slow
     def test_an_arm_is_built_sideways_on_any_number_of_threads(self) -> None:
         flags = [*QUICK, "--layer-mm", 2, "--cell-mm", 1]
         summary = self.job("slice", self.outline(ARM), *flags)["summary"]

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "common/geometry/pixels.h"
 #include "common/geometry/polygons.h"
 #include "common/geometry/segment_grid.h"
 #include "services/planner/reorder/patches.h"
@@ -11,20 +12,6 @@ namespace {
 
 // Heat does not feel finer detail.
 constexpr double kDetailMm = 0.01;
-
-bool Encloses(const Region& region, Point p) {
-  bool inside = false;
-  for (const Ring& ring : region) {
-    for (size_t i = 0, last = ring.size() - 1; i < ring.size(); last = i++) {
-      const Point a = ring[last];
-      const Point b = ring[i];
-      if ((a.y > p.y) != (b.y > p.y) &&
-          p.x < a.x + (p.y - a.y) / (b.y - a.y) * (b.x - a.x))
-        inside = !inside;
-    }
-  }
-  return inside;
-}
 
 // Tracks side by side, in a frame along them.
 class Strips {
@@ -140,7 +127,7 @@ bool HasFill(const Outlines& outlines) {
   for (size_t i = 0; i < outlines.open.size(); i += step) {
     const Exposure& e = outlines.open[i];
     if (e.kind != ExposureKind::kSupport &&
-        Encloses(parts, Between(e.from, e.to, 0.5)))
+        Contains(parts, Between(e.from, e.to, 0.5)))
       within_mm += step * Distance(e.from, e.to);
   }
   // No fill has its lines farther apart, and supports only dip into a part.
@@ -177,7 +164,7 @@ Region SolidOf(const ToolpathLayer& layer, const Outlines& outlines,
   rings = enclosed;
   for (const Patch& patch : patches) {
     const auto within = [&](size_t i) {
-      return Encloses(enclosed, Between(tracks.exposures[i].from,
+      return Contains(enclosed, Between(tracks.exposures[i].from,
                                         tracks.exposures[i].to, 0.5));
     };
     if (within(patch.begin()) && within(patch.end() - 1) &&

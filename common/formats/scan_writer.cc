@@ -9,7 +9,7 @@
 #include "common/formats/path_csv.h"
 #include "common/formats/records.h"
 #include "common/formats/settings.h"
-#include "common/formats/track_file.h"
+#include "common/formats/track_writer.h"
 #include "common/text/lines.h"
 
 namespace meltpath {

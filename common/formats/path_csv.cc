@@ -18,8 +18,8 @@ constexpr std::string_view kColumnNames[] = {
     "layer", "z_mm",  "feature", "kind",       "x0_mm",   "y0_mm",
     "x1_mm", "y1_mm", "start_s", "duration_s", "power_w", "sigma_mm"};
 // In the order of ExposureKind.
-constexpr std::array<std::string_view, 5> kKindNames = {
-    "hatch", "contour", "support", "buildup", "spot"};
+constexpr std::array<std::string_view, 7> kKindNames = {
+    "hatch", "contour", "support", "buildup", "spot", "downskin", "upskin"};
 
 absl::StatusOr<ExposureKind> ReadKind(std::string_view text) {
   for (size_t i = 0; i < kKindNames.size(); ++i) {

@@ -18,8 +18,17 @@ enum class ExposureKind : uint8_t {
   kContour,
   kSupport,
   kBuildUp,
-  kSpot
+  kSpot,
+  // Hatches over powder, and under powder, where a plan gives them a beam of
+  // their own.
+  kDownskin,
+  kUpskin
 };
+
+inline bool IsHatch(ExposureKind kind) {
+  return kind == ExposureKind::kHatch || kind == ExposureKind::kDownskin ||
+         kind == ExposureKind::kUpskin;
+}
 
 // How a scan file groups its lines.
 enum class RecordShape : uint8_t {

@@ -20,8 +20,7 @@ bool IsMark(const Exposure& e) {
 }
 
 bool IsHatching(const Exposure& e) {
-  return IsMark(e) &&
-         (e.kind == ExposureKind::kHatch || e.kind == ExposureKind::kSupport);
+  return IsMark(e) && (IsHatch(e.kind) || e.kind == ExposureKind::kSupport);
 }
 
 bool IsContour(const Exposure& e) {

@@ -146,7 +146,7 @@ Arrangement FindFeatures(ToolpathLayer layer, const FindOptions& options) {
   std::vector<size_t> firsts;
   for (size_t i = 0; i < layer.exposures.size();) {
     const Exposure& e = layer.exposures[i];
-    if (e.kind != ExposureKind::kHatch || e.from == e.to || e.power_w == 0 ||
+    if (!IsHatch(e.kind) || e.from == e.to || e.power_w == 0 ||
         bulky[e.style]) {
       ++i;
       continue;

@@ -157,8 +157,7 @@ Region SolidOf(const ToolpathLayer& layer, const Outlines& outlines,
   // itself.
   const bool hatched = std::any_of(
       outlines.open.begin(), outlines.open.end(), [&](const Exposure& e) {
-        return e.kind == ExposureKind::kHatch &&
-               layer.StyleOf(e).shape != RecordShape::kOpen;
+        return IsHatch(e.kind) && layer.StyleOf(e).shape != RecordShape::kOpen;
       });
   if (hatched) enclosed = Offset(enclosed, std::min(hatch_mm / 2, 0.1));
   rings = enclosed;

@@ -13,6 +13,7 @@ namespace {
 // What follows an exposure's first byte, besides its times.
 constexpr uint8_t kNewBeam = 1;
 constexpr uint8_t kExactPlaces = 2;
+constexpr uint8_t kNewLaser = 4;
 // Most coordinates are whole numbers of these, and take half the room so.
 constexpr double kStepsPerMm = 1e5;
 
@@ -39,6 +40,72 @@ std::string UnpackText(const char*& at) {
   return {at - size, size};
 }
 
+void PackTexts(const std::map<std::string, std::string>& texts,
+               std::string& out) {
+  AppendBits(out, texts.size());
+  for (const auto& [name, value] : texts) {
+    PackText(name, out);
+    PackText(value, out);
+  }
+}
+
+std::map<std::string, std::string> UnpackTexts(const char*& at) {
+  std::map<std::string, std::string> texts;
+  size_t count = 0;
+  for (Unpack(at, count); count > 0; --count) {
+    const std::string name = UnpackText(at);
+    texts[name] = UnpackText(at);
+  }
+  return texts;
+}
+
+// Layers of version 1 end without this.
+void PackVersion2(const ToolpathLayer& layer, std::string& out) {
+  AppendBits(out, layer.jump_mm_s.value_or(NAN), layer.directives.size());
+  for (const Style& style : layer.styles) {
+    AppendBits(out, style.speed_mm_s, style.role, style.motion, style.has_jump,
+               style.repeat);
+    PackTexts(style.tags, out);
+  }
+  for (const Directive& d : layer.directives) {
+    AppendBits(out, d.syntax, d.kind, d.reach, d.pause_s, d.laser, d.number,
+               d.before, d.covers);
+    PackText(d.name, out);
+    PackText(d.bytes, out);
+  }
+}
+
+void UnpackVersion2(const char* at, ToolpathLayer& layer) {
+  double jump_mm_s = 0;
+  size_t directives = 0;
+  Unpack(at, jump_mm_s, directives);
+  if (!std::isnan(jump_mm_s)) layer.jump_mm_s = jump_mm_s;
+  for (Style& style : layer.styles) {
+    Unpack(at, style.speed_mm_s, style.role, style.motion, style.has_jump,
+           style.repeat);
+    style.tags = UnpackTexts(at);
+  }
+  layer.directives.resize(directives);
+  for (Directive& d : layer.directives) {
+    Unpack(at, d.syntax, d.kind, d.reach, d.pause_s, d.laser, d.number,
+           d.before, d.covers);
+    d.name = UnpackText(at);
+    d.bytes = UnpackText(at);
+  }
+}
+
+// Version 1 had an OVF plane's fields in each of its styles.
+void UpgradeVersion1(ToolpathLayer& layer) {
+  for (Style& style : layer.styles) {
+    style.has_jump = false;
+    const auto plane = style.settings.extract("OVF plane data");
+    if (plane && layer.directives.empty())
+      layer.directives.push_back({Syntax::kOvf, Directive::Kind::kLayer,
+                                  Directive::Reach::kPlace, plane.key(),
+                                  plane.mapped()});
+  }
+}
+
 uint64_t Checksum(std::string_view bytes) {
   return crc32_z(1, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
 }
@@ -51,11 +118,13 @@ void PackExposure(const Exposure& e, const Exposure& last, std::string& out) {
                                   last.power_w, last.sigma_mm)
                      ? kNewBeam
                      : 0;
+  if (e.laser != last.laser) form |= kNewLaser;
   for (int i = 0; i < 4; ++i) {
     steps[i] = std::lround(places[i] * kStepsPerMm);
     if (steps[i] / kStepsPerMm != places[i]) form |= kExactPlaces;
   }
   AppendBits(out, form, e.start_s, e.duration_s);
+  if ((form & kNewLaser) != 0) AppendBits(out, e.laser);
   if ((form & kNewBeam) != 0)
     AppendBits(out, e.feature, e.kind, e.style, e.power_w, e.sigma_mm);
   if ((form & kExactPlaces) != 0) return AppendBits(out, e.from, e.to);
@@ -66,6 +135,7 @@ void PackExposure(const Exposure& e, const Exposure& last, std::string& out) {
 void UnpackExposure(const char*& at, Exposure& e) {
   uint8_t form = 0;
   Unpack(at, form, e.start_s, e.duration_s);
+  if ((form & kNewLaser) != 0) Unpack(at, e.laser);
   if ((form & kNewBeam) != 0)
     Unpack(at, e.feature, e.kind, e.style, e.power_w, e.sigma_mm);
   if ((form & kExactPlaces) != 0) return Unpack(at, e.from, e.to);
@@ -100,18 +170,16 @@ void AppendPackedLayer(const ToolpathLayer& layer, std::string& out) {
   AppendBits(bytes, layer.number, layer.z_mm, layer.styles.size(),
              layer.exposures.size());
   for (const Style& style : layer.styles) {
-    AppendBits(bytes, style.part, style.shape, style.has_power, style.has_speed,
-               style.settings.size());
-    for (const auto& [name, value] : style.settings) {
-      PackText(name, bytes);
-      PackText(value, bytes);
-    }
+    AppendBits(bytes, style.part, style.shape, style.has_power,
+               style.has_speed);
+    PackTexts(style.settings, bytes);
   }
   Exposure last;
   for (const Exposure& e : layer.exposures) {
     PackExposure(e, last, bytes);
     last = e;
   }
+  PackVersion2(layer, bytes);
   AppendBits(out, LayerFrame{bytes.size(), Checksum(bytes)});
   out += bytes;
 }
@@ -125,18 +193,18 @@ absl::StatusOr<ToolpathLayer> ReadPackedLayer(Cursor& cursor) {
   Unpack(at, layer.number, layer.z_mm, styles, exposures);
   layer.styles.resize(styles);
   for (Style& style : layer.styles) {
-    size_t settings = 0;
-    Unpack(at, style.part, style.shape, style.has_power, style.has_speed,
-           settings);
-    for (; settings > 0; --settings) {
-      const std::string name = UnpackText(at);
-      style.settings[name] = UnpackText(at);
-    }
+    Unpack(at, style.part, style.shape, style.has_power, style.has_speed);
+    style.settings = UnpackTexts(at);
   }
   layer.exposures.reserve(exposures);
   for (Exposure e; exposures > 0; --exposures) {
     UnpackExposure(at, e);
     layer.exposures.push_back(e);
+  }
+  if (at == bytes.data() + bytes.size()) {
+    UpgradeVersion1(layer);
+  } else {
+    UnpackVersion2(at, layer);
   }
   return layer;
 }

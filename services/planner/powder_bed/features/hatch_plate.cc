@@ -84,7 +84,7 @@ class PlateWriter {
       const double start_s =
           all.empty()
               ? 0
-              : EndSeconds(made_.layer.exposures) +
+              : all.back().end_s() +
                     BeamSpeeds{.jump_mm_s = made_.jump_mm_s}.JumpSeconds(
                         all.back().to, vector.from);
       all.push_back({records_, kind, vector.from, vector.to, start_s,

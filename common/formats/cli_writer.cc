@@ -90,7 +90,7 @@ void AppendCliLayer(const ToolpathLayer& layer, std::string& out) {
   double power_w = -1;
   double speed_mm_s = 0;
   std::map<std::string, std::string> settings;
-  ForEachRecord(layer, /*at_pauses=*/false, [&](const ScanRecord& record) {
+  ForEachRecord(layer, {}, [&](const ScanRecord& record) {
     const double wanted_w = record.exposures[0].power_w;
     if (record.style.has_power && power_w != wanted_w) {
       power_w = wanted_w;
@@ -122,7 +122,7 @@ void AppendCliLayer(const ToolpathLayer& layer, std::string& out) {
 void AppendBinaryCliLayer(const ToolpathLayer& layer, std::string& out) {
   AppendBits<uint16_t>(out, 127);
   AppendBits<float>(out, layer.z_mm);
-  ForEachRecord(layer, /*at_pauses=*/false, [&](const ScanRecord& record) {
+  ForEachRecord(layer, {}, [&](const ScanRecord& record) {
     AppendBits<uint16_t>(out, record.joined ? 130 : 132);
     PutRecord(
         record, [&](int32_t count) { AppendBits(out, count); },

@@ -4,6 +4,7 @@
 #include "common/formats/records.h"
 #include "common/formats/settings.h"
 #include "common/text/numbers.h"
+#include "common/toolpath/timeline.h"
 
 namespace meltpath {
 namespace {
@@ -21,10 +22,6 @@ void AppendLookup(int64_t shell, const std::vector<int64_t>& items,
   // Protobuf would leave out an empty list, and so change the bytes of a plan.
   constexpr std::string_view kEmptyList("\x12\x00", 2);
   AppendDelimited(table, items.empty() ? kEmptyList : "", out);
-}
-
-bool IsSpot(const Exposure& e) {
-  return e.from == e.to && (e.kind == ExposureKind::kSpot || e.duration_s > 0);
 }
 
 std::string EncodedMarking(const ScanRecord& record) {
@@ -90,11 +87,14 @@ void OvfWriter::Add(const ToolpathLayer& layer, std::string& out) {
     return written_ + static_cast<int64_t>(sizeof(int64_t) + body.size());
   };
   std::vector<int64_t> blocks;
-  ForEachRecord(layer, /*at_pauses=*/true, [&](const ScanRecord& record) {
-    if (record.pause_s > 0) {
+  const std::vector<double> pauses_s = PausesOf(layer);
+  ForEachRecord(layer, {.pauses_s = pauses_s}, [&](const ScanRecord& record) {
+    const double pause_s =
+        pauses_s[record.exposures.data() - layer.exposures.data()];
+    if (pause_s > 0) {
       blocks.push_back(here());
       ovf::Block pause;
-      pause.mutable_pause()->set_pause_us(std::llround(1e6 * record.pause_s));
+      pause.mutable_pause()->set_pause_us(std::llround(1e6 * pause_s));
       AppendDelimited(pause, "", body);
     }
     blocks.push_back(here());

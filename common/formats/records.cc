@@ -11,63 +11,71 @@ double SpeedMmS(const Exposure& e) {
 
 bool SameSpeed(double a, double b) { return std::abs(a - b) <= 1e-9 * a; }
 
-double JumpSpeedMmS(const ToolpathLayer& layer) {
-  if (layer.jump_mm_s) return *layer.jump_mm_s;
-  // Shorter jumps are timed too coarsely.
-  constexpr double kShortestMm = 0.01;
-  double fastest = 0;
-  for (size_t i = 1; i < layer.exposures.size(); ++i) {
-    const Exposure& last = layer.exposures[i - 1];
-    const double mm = Distance(last.to, layer.exposures[i].from);
-    const double seconds =
-        layer.exposures[i].start_s - last.start_s - last.duration_s;
-    if (mm < kShortestMm) continue;
-    if (mm > 1e7 * seconds) return 0;
-    fastest = std::max(fastest, mm / seconds);
-  }
-  return fastest;
+double StatedSpeedMmS(const ToolpathLayer& layer, const Exposure& e) {
+  if (IsSpot(e)) return 0;
+  const double stated_mm_s = layer.StyleOf(e).speed_mm_s;
+  const double own_mm_s = SpeedMmS(e);
+  return own_mm_s == 0 || SameSpeed(stated_mm_s, own_mm_s) ? stated_mm_s
+                                                           : own_mm_s;
 }
 
-double PauseBefore(const Exposure& e, const Exposure* previous,
-                   double jump_mm_s) {
-  const double jump_s = previous == nullptr
-                            ? 0
-                            : BeamSpeeds{.jump_mm_s = jump_mm_s}.JumpSeconds(
-                                  previous->to, e.from);
-  const double pause_s =
-      e.start_s - jump_s - (previous == nullptr ? 0 : previous->end_s());
-  return pause_s > 2e-6 + 1e-3 * jump_s ? pause_s : 0;
-}
+namespace {
 
-void ForEachRecord(const ToolpathLayer& layer, bool at_pauses,
-                   const std::function<void(const ScanRecord&)>& visit) {
+// The record that starts at `start`, and ends at `limit` at the latest.
+ScanRecord RecordAt(const ToolpathLayer& layer, const RecordRules& rules,
+                    size_t start, size_t limit) {
   const std::vector<Exposure>& all = layer.exposures;
-  const double jump_mm_s = at_pauses ? JumpSpeedMmS(layer) : 0;
-  const auto pause_s = [&](size_t i) {
-    return at_pauses
-               ? PauseBefore(all[i], i > 0 ? &all[i - 1] : nullptr, jump_mm_s)
-               : 0;
-  };
-  for (size_t start = 0, end = 1; start < all.size(); start = end++) {
-    const Exposure& first = all[start];
-    const Style& style = layer.StyleOf(first);
-    const bool joined =
-        first.from != first.to &&
-        (style.shape == RecordShape::kAny ? first.kind == ExposureKind::kContour
-                                          : style.shape != RecordShape::kLines);
-    const double speed_mm_s = SpeedMmS(first);
-    for (; end < all.size(); ++end) {
-      const Exposure& e = all[end];
-      if (e.feature != first.feature || e.kind != first.kind ||
-          e.style != first.style || e.power_w != first.power_w ||
-          !SameSpeed(speed_mm_s, SpeedMmS(e)) ||
-          (speed_mm_s == 0 && e.duration_s != first.duration_s) ||
-          (joined && e.from != all[end - 1].to) || pause_s(end) > 0) {
-        break;
-      }
-    }
-    visit({{&first, end - start}, style, joined, speed_mm_s, pause_s(start)});
+  const Exposure& first = all[start];
+  const Style& style = layer.StyleOf(first);
+  const bool joined =
+      !IsSpot(first) &&
+      (style.shape == RecordShape::kAny ? first.kind == ExposureKind::kContour
+                                        : style.shape != RecordShape::kLines);
+  const bool whole = rules.stays_whole != nullptr && rules.stays_whole(style);
+  double speed_mm_s = StatedSpeedMmS(layer, first);
+  size_t end = start + 1;
+  for (; end < limit; ++end) {
+    const Exposure& e = all[end];
+    const Style& own = layer.StyleOf(e);
+    if (e.feature != first.feature || e.laser != first.laser ||
+        own.part != style.part || own.shape != style.shape ||
+        (joined && e.from != all[end - 1].to) ||
+        (!rules.pauses_s.empty() && rules.pauses_s[end] > 0))
+      break;
+    if (whole) continue;
+    const double own_mm_s = StatedSpeedMmS(layer, e);
+    if (e.kind != first.kind || e.style != first.style ||
+        e.power_w != first.power_w || IsSpot(e) != IsSpot(first) ||
+        (IsSpot(e) && e.duration_s != first.duration_s) ||
+        (own_mm_s > 0 && speed_mm_s > 0 && !SameSpeed(speed_mm_s, own_mm_s)))
+      break;
+    if (speed_mm_s == 0) speed_mm_s = own_mm_s;
   }
+  return {{&first, end - start}, style, joined, speed_mm_s};
+}
+
+}  // namespace
+
+void ForEachRecord(
+    const ToolpathLayer& layer, const RecordRules& rules,
+    const std::function<void(const ScanRecord&)>& visit,
+    const std::function<void(const Directive&)>& visit_directive) {
+  size_t next = 0;
+  const auto visit_until = [&](size_t limit) {
+    while (next < limit) {
+      const ScanRecord record = RecordAt(layer, rules, next, limit);
+      visit(record);
+      next += record.exposures.size();
+    }
+  };
+  for (const Directive& directive : layer.directives) {
+    // One that lies among the exposures of another is a part of that other.
+    if (directive.syntax != rules.syntax || directive.before < next) continue;
+    visit_until(directive.before);
+    visit_directive(directive);
+    next += directive.covers;
+  }
+  visit_until(layer.exposures.size());
 }
 
 std::string SafeLabel(const std::string& text) {

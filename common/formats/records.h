@@ -10,32 +10,42 @@
 
 namespace meltpath {
 
-// Exposures of one feature, kind, style, power and speed.
+// Exposures of one feature, laser, kind, style, power and speed.
 struct ScanRecord {
   std::span<const Exposure> exposures;
   const Style& style;
   // Each starts where the last one ends.
   bool joined;
-  // 0 for spots.
+  // 0 for spots, and for lines that have neither a length nor a speed of their
+  // own.
   double speed_mm_s;
-  // Before it, beyond the jump.
-  double pause_s;
 };
 
-// With `at_pauses`, a pause ends a record.
-void ForEachRecord(const ToolpathLayer& layer, bool at_pauses,
-                   const std::function<void(const ScanRecord&)>& visit);
+struct RecordRules {
+  // Directives in it are visited, and the exposures that stand for them are
+  // not.
+  Syntax syntax = Syntax::kNone;
+  // If given, by exposure. A pause ends a record.
+  std::span<const double> pauses_s;
+  // Whether a record of this style goes on where its kind or its beam changes.
+  bool (*stays_whole)(const Style&) = nullptr;
+};
 
-// A layer's own, or else the fastest of its jumps, so that what else lies
-// between marks is a pause. 0 if a jump takes no time, or there is none.
-double JumpSpeedMmS(const ToolpathLayer& layer);
-// `previous` is null for a layer's first exposure. Rounding counts as no pause.
-double PauseBefore(const Exposure& exposure, const Exposure* previous,
-                   double jump_mm_s);
+void ForEachRecord(
+    const ToolpathLayer& layer, const RecordRules& rules,
+    const std::function<void(const ScanRecord&)>& visit,
+    const std::function<void(const Directive&)>& visit_directive = {});
+
+// Whether the beam stands still for a time, or is meant to.
+inline bool IsSpot(const Exposure& e) {
+  return e.from == e.to && (e.kind == ExposureKind::kSpot || e.duration_s > 0);
+}
 
 // Speeds come from a division, so equal ones differ in their last bits.
 bool SameSpeed(double a, double b);
 double SpeedMmS(const Exposure& exposure);
+// As the file gave it, unless it has changed since.
+double StatedSpeedMmS(const ToolpathLayer& layer, const Exposure& exposure);
 
 // As they lie in memory.
 template <typename... T>

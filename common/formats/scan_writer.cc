@@ -11,6 +11,7 @@
 #include "common/formats/settings.h"
 #include "common/formats/track_writer.h"
 #include "common/text/lines.h"
+#include "common/toolpath/timeline.h"
 
 namespace meltpath {
 namespace {
@@ -167,13 +168,9 @@ void NoteLosses(const ScanFormat& format, const ToolpathLayer& layer,
        }),
        kHoldsKinds, "which lines are contours");
   if ((format.holds & kHoldsPauses) == 0) {
-    const double jump_mm_s = JumpSpeedMmS(layer);
-    lose(any([&](const Exposure& e) {
-           return PauseBefore(e,
-                              &e == layer.exposures.data() ? nullptr : &e - 1,
-                              jump_mm_s) > 0;
-         }),
-         kHoldsPauses, "pauses");
+    const std::vector<double> pauses_s = PausesOf(layer);
+    lose(*std::max_element(pauses_s.begin(), pauses_s.end()) > 0, kHoldsPauses,
+         "pauses");
   }
   for (const Style& style :
        layer.styles.empty() ? std::vector<Style>(1) : layer.styles) {

@@ -23,6 +23,7 @@ absl::Status CheckExposure(const Exposure& e, const Exposure* previous) {
   MP_RETURN_IF_ERROR(CheckRange("power_w", e.power_w, {0, kPowerRangeW.high}));
   MP_RETURN_IF_ERROR(
       CheckRange("sigma_mm", e.sigma_mm, {kFinestSigmaMm, kSigmaRangeMm.high}));
+  MP_RETURN_IF_ERROR(CheckRange("the laser's index", e.laser, kLaserRange));
   const double length_mm = Distance(e.from, e.to);
   if (length_mm > kFastestMmS * e.duration_s) {
     return BadInput(
@@ -35,7 +36,7 @@ absl::Status CheckExposure(const Exposure& e, const Exposure* previous) {
   if (e.start_s < free_s - kOverlapS || e.start_s < previous->start_s) {
     return BadInput(
         "start_s is {}, before the previous exposure ends at {}; exposures "
-        "must be in time order and not overlap",
+        "of one laser must be in time order and not overlap",
         e.start_s, free_s);
   }
   return absl::OkStatus();
@@ -47,10 +48,25 @@ absl::Status AppendChecked(const Exposure& exposure, ToolpathLayer& layer) {
     return BadInput("layer {} has more vectors than the limit of {}",
                     layer.number, kMaxVectorsPerLayer);
   }
-  MP_RETURN_IF_ERROR(
-      CheckExposure(exposure, exposures.empty() ? nullptr : &exposures.back()));
+  const auto previous = std::find_if(
+      exposures.rbegin(), exposures.rend(),
+      [&](const Exposure& e) { return e.laser == exposure.laser; });
+  MP_RETURN_IF_ERROR(CheckExposure(
+      exposure, previous == exposures.rend() ? nullptr : &*previous));
   exposures.push_back(exposure);
   return absl::OkStatus();
+}
+
+absl::Status PathCheck::Next(const Exposure& exposure) {
+  std::optional<Exposure>& last = lasts_[exposure.laser];
+  MP_RETURN_IF_ERROR(CheckExposure(exposure, last ? &*last : nullptr));
+  last = exposure;
+  if (exposure.start_s >= std::exchange(start_s_, exposure.start_s))
+    return absl::OkStatus();
+  return BadInput(
+      "start_s is {}, before that of the previous exposure; give all lasers' "
+      "exposures in time order",
+      exposure.start_s);
 }
 
 absl::Status CheckProbe(const Probe& probe) {

@@ -38,7 +38,7 @@ absl::StatusOr<v1::FileFacts> InspectScan(const std::string& path,
   v1::FileFacts counts;
   const auto visit = [&](const ToolpathLayer& layer) {
     header.Add(layer);
-    ForEachRecord(layer, /*at_pauses=*/false, [&](const ScanRecord& record) {
+    ForEachRecord(layer, {}, [&](const ScanRecord& record) {
       const Exposure& first = record.exposures[0];
       if (record.joined) {
         counts.set_polylines(counts.polylines() + 1);

@@ -3,6 +3,7 @@
 #include "common/store/keys.h"
 #include "common/text/utf8.h"
 #include "common/toolpath/feature.h"
+#include "common/toolpath/timeline.h"
 #include "services/planner/jobs/stress/stress_job.h"
 #include "services/planner/task/stored_source.h"
 

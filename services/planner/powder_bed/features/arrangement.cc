@@ -2,6 +2,7 @@
 
 #include "common/formats/records.h"
 #include "common/toolpath/checks.h"
+#include "common/toolpath/timeline.h"
 
 namespace meltpath::planner {
 namespace {
@@ -28,13 +29,10 @@ class Rearranger {
     } else if (index > 0 && index == last_ + 1 && !given_.steady) {
       e.start_s += shift_s_;
     } else {
-      e.start_s =
-          EndSeconds(done_.layer.exposures) +
-          BeamSpeeds{.jump_mm_s = given_.jump_mm_s}.JumpSeconds(out.back().to,
-                                                                e.from) +
-          (index > 0 && !given_.steady
-               ? PauseBefore(all[index], &all[index - 1], given_.jump_mm_s)
-               : 0);
+      e.start_s = out.back().end_s() +
+                  BeamSpeeds{.jump_mm_s = given_.jump_mm_s}.JumpSeconds(
+                      out.back().to, e.from) +
+                  (index > 0 && !given_.steady ? pauses_s_[index] : 0);
     }
     if (given_.turn_s > 0 && !out.empty() && out.back().to != e.from) {
       e.start_s = std::max(e.start_s, out.back().end_s() + given_.turn_s);
@@ -66,6 +64,7 @@ class Rearranger {
   double least_s_;
   std::vector<double> starts_s_;
   Rearranged done_;
+  std::vector<double> pauses_s_ = PausesOf(given_.layer);
   size_t last_ = 0;
   double shift_s_ = 0;
 };

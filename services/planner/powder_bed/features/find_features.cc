@@ -4,6 +4,7 @@
 #include "common/base/median.h"
 #include "common/formats/records.h"
 #include "common/formats/settings.h"
+#include "common/toolpath/timeline.h"
 #include "services/planner/powder_bed/features/patches.h"
 
 namespace meltpath::planner {

@@ -2,6 +2,7 @@
 
 #include "common/formats/layer_codec.h"
 #include "common/formats/records.h"
+#include "common/toolpath/timeline.h"
 #include "services/planner/powder_bed/features/find_features.h"
 #include "services/planner/powder_bed/features/solid.h"
 #include "services/planner/powder_bed/features/verify.h"
@@ -123,7 +124,7 @@ TEST(RearrangeTest, KeepsPausesAndAnyOtherChangeIsCaught) {
   const std::vector<Exposure>& all = layer.exposures;
   const size_t second = found.features[2].end - found.features[2].begin;
   EXPECT_EQ(all[0].start_s, 7);
-  EXPECT_NEAR(PauseBefore(all[second], &all[second - 1], 4000), 2, 1e-9);
+  EXPECT_NEAR(PausesOf(layer)[second], 2, 1e-9);
   EXPECT_TRUE(VerifyReordered(given, layer).ok());
 
   const auto caught = [&](void (*spoil)(std::vector<Exposure>&)) {
@@ -163,6 +164,16 @@ TEST(PackedLayerTest, LosesNothingAndNoticesDamage) {
   LayerScan scan;
   ToolpathLayer layer = HatchedRing(Pattern::kLines, 1, scan);
   layer.styles = {{}, {7, RecordShape::kHole, false, true, {{"a", "b"}}}};
+  layer.styles[1].tags = {{"c", "d"}};
+  layer.styles[1].motion.run_in_s = 1e-4;
+  layer.styles[1].role.skin = Role::kUpskin;
+  layer.directives = {{.syntax = Syntax::kOvf,
+                       .name = "arcs",
+                       .bytes = "e",
+                       .before = 2,
+                       .covers = 3}};
+  layer.jump_mm_s = 900;
+  layer.exposures[2].laser = 3;
   layer.exposures[3].style = 1;
   layer.exposures[4].to.x = std::numbers::pi;
   std::string bytes;

@@ -1,0 +1,1 @@
+meltpath_test(toolpath DEPS meltpath_toolpath)

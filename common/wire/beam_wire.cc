@@ -12,6 +12,7 @@ v1::BeamExposure ToProto(const Exposure& exposure) {
   message.set_duration_s(exposure.duration_s);
   message.set_power_w(exposure.power_w);
   message.set_sigma_mm(exposure.sigma_mm);
+  message.set_laser(exposure.laser);
   return message;
 }
 
@@ -32,7 +33,8 @@ Exposure FromProto(const v1::BeamExposure& exposure) {
           .start_s = exposure.start_s(),
           .duration_s = exposure.duration_s(),
           .power_w = exposure.power_w(),
-          .sigma_mm = exposure.sigma_mm()};
+          .sigma_mm = exposure.sigma_mm(),
+          .laser = exposure.laser()};
 }
 
 NodeGrid FromProto(const v1::PointGrid& grid) {

@@ -46,7 +46,10 @@ absl::StatusOr<PlateHeat> StartPlate(const v1::HeatPlateRequest& request,
   const absl::StatusOr<Material> material =
       MaterialFromProto(request.material());
   MP_RETURN_IF_ERROR(At("material", material.status()));
-  ToolpathLayer layer;
+  MP_RETURN_IF_ERROR(CheckRange("the number of exposures", request.path_size(),
+                                {1, kMaxVectorsPerLayer}));
+  std::vector<Exposure> path;
+  PathCheck check;
   for (const v1::BeamExposure& message : request.path()) {
     const Exposure e = FromProto(message);
     Box reach = grid.box;
@@ -54,12 +57,13 @@ absl::StatusOr<PlateHeat> StartPlate(const v1::HeatPlateRequest& request,
     reach.Add(e.to);
     const bool on_plate =
         reach.min == grid.box.min && reach.max == grid.box.max;
-    const std::string place = fmt::format("path[{}]", layer.exposures.size());
-    MP_RETURN_IF_ERROR(At(place, on_plate ? AppendChecked(e, layer)
-                                          : BadInput("it leaves the plate")));
+    const std::string place = fmt::format("path[{}]", path.size());
+    MP_RETURN_IF_ERROR(
+        At(place, on_plate ? check.Next(e) : BadInput("it leaves the plate")));
+    path.push_back(e);
   }
   PlateHeat heat(std::move(grid), *material, request.initial_k(),
-                 std::move(layer.exposures));
+                 std::move(path));
   const double work = heat.Work(*request.frames_s().rbegin());
   if (work > kMaxPlateUpdates)
     return BadInput(

@@ -55,10 +55,15 @@ absl::Status Simulation::Validate() const {
                     initial_k, material.liquidus_k);
   }
   if (path.empty()) return BadInput("path is empty");
-  MP_RETURN_IF_ERROR(CheckEach(
-      "path", path, kMaxVectorsPerLayer, [&](const Exposure& e, size_t i) {
-        return CheckExposure(e, i == 0 ? nullptr : &path[i - 1]);
-      }));
+  PathCheck check;
+  MP_RETURN_IF_ERROR(
+      CheckEach("path", path, kMaxVectorsPerLayer,
+                [&](const Exposure& e, size_t) { return check.Next(e); }));
+  if (derivatives.count > 0 && HasSeveralLasers(path)) {
+    return BadInput(
+        "derivatives need a path of one laser, in which a slower exposure "
+        "delays all later ones");
+  }
   if (domain) {
     const Box& top = domain->top;
     MP_RETURN_IF_ERROR(CheckBox(std::array{top.min.x, top.min.y, top.max.x,

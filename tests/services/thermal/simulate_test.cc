@@ -160,5 +160,41 @@ TEST_F(SimulateTest, AutoFallsBackAndCudaDoesNot) {
   EXPECT_EQ(setup().device(), "cpu");
 }
 
+TEST_F(SimulateTest, LasersThatFireTogetherAddUp) {
+  Start({});
+  for (const std::string engine : {"analytic", "grid"}) {
+    const auto rise_k = [&](const std::vector<int>& lasers) {
+      v1::SimulateRequest request;
+      v1::Simulation& simulation = AddSnake(request, 1);
+      simulation.clear_path();
+      for (const int laser : lasers) {
+        const double y = 0.3 * laser;
+        *simulation.add_path() =
+            ToProto(Exposure{.from = {0, y},
+                             .to = {1, y},
+                             .start_s = 5e-4 * laser,
+                             .duration_s = laser == 0 ? 2e-3 : 1e-3,
+                             .power_w = 100,
+                             .sigma_mm = 0.1,
+                             .laser = laser});
+      }
+      simulation.set_engine(engine);
+      simulation.set_cell_mm(0.025);
+      for (const double mm : {-0.5, -0.5, 1.5, 0.8, 0.5})
+        simulation.add_box_mm(mm);
+      for (const double value : {0.7, 0.15, 0.0, 2e-3})
+        simulation.add_probes(value);
+      for (const v1::SimulateResponse& response : test::Must(Call(request))) {
+        if (response.has_probes())
+          return response.probes().temperatures_k(0) - simulation.initial_k();
+      }
+      return 0.0;
+    };
+    const double second_k = rise_k({1});
+    EXPECT_GT(second_k, 50) << engine;
+    EXPECT_NEAR(rise_k({0, 1}) / (rise_k({0}) + second_k), 1, 0.01) << engine;
+  }
+}
+
 }  // namespace
 }  // namespace meltpath::thermal

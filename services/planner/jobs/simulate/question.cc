@@ -4,6 +4,7 @@
 #include "common/formats/probes_csv.h"
 #include "common/formats/scan_file.h"
 #include "common/spec/scan_defaults.h"
+#include "common/toolpath/timeline.h"
 #include "common/wire/beam_wire.h"
 #include "common/wire/layer_wire.h"
 #include "services/planner/jobs/simulate/simulate_job.h"
@@ -26,6 +27,7 @@ absl::Status ReadLayer(const v1::SimulateSpec& spec, std::string_view bytes,
     if (spec.has_layer() ? layer.number != spec.layer() : numbers.size() > 1) {
       return spec.has_layer();
     }
+    SortByTime(layer.exposures);
     question.layer = std::move(layer);
     return !spec.has_layer();
   };

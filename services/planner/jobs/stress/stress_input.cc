@@ -1,4 +1,3 @@
-#include "common/formats/records.h"
 #include "common/spec/scan_defaults.h"
 #include "common/store/keys.h"
 #include "common/text/utf8.h"
@@ -57,6 +56,20 @@ absl::StatusOr<ToolpathLayer> ReadBeam(const v1::FileRef& file,
 
 bool ByFeature(const Exposure& a, const Exposure& b) {
   return a.feature < b.feature;
+}
+
+// Within a feature, the times between marks stay as they are.
+void SortByFeature(ToolpathLayer& layer) {
+  Timeline timeline(layer, JumpSpeedMmS(layer));
+  std::stable_sort(layer.exposures.begin(), layer.exposures.end(), ByFeature);
+  PerLaser<double> shifts_s;
+  for (Exposure& e : layer.exposures) {
+    const std::optional<Exposure>& last = timeline.Last(e.laser);
+    if (!last || last->feature != e.feature)
+      shifts_s[e.laser] = timeline.Ready(e) - e.start_s;
+    e.start_s += shifts_s[e.laser];
+    timeline.Add(e);
+  }
 }
 
 double Joules(const ToolpathLayer& layer) {
@@ -190,20 +203,9 @@ absl::StatusOr<std::vector<Exposure>> PathOfOrder(const v1::StressTask& task,
       ReadBeam(task.order() == 0 || sequential ? spec.path()
                                                : spec.compare(task.order() - 1),
                spec, context, known));
-  if (!sequential) return std::move(layer.exposures);
-  const BeamSpeeds speeds{.jump_mm_s = JumpSpeedMmS(layer)};
-  std::vector<Exposure>& path = layer.exposures;
-  std::stable_sort(path.begin(), path.end(), ByFeature);
-  // Within a feature, the times between marks stay as they are.
-  double shift_s = -path[0].start_s;
-  for (size_t i = 0; i < path.size(); ++i) {
-    if (i > 0 && path[i].feature != path[i - 1].feature)
-      shift_s = path[i - 1].end_s() +
-                speeds.JumpSeconds(path[i - 1].to, path[i].from) -
-                path[i].start_s;
-    path[i].start_s += shift_s;
-  }
-  return std::move(path);
+  if (sequential) SortByFeature(layer);
+  SortByTime(layer.exposures);
+  return std::move(layer.exposures);
 }
 
 }  // namespace meltpath::planner

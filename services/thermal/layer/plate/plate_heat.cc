@@ -39,9 +39,9 @@ double PlateHeat::Work(double until_s) const {
   double steps = 0;
   double free_s = 0;
   for (const Exposure& e : path_) {
-    steps += std::min(e.start_s - free_s, settled_s_) / stable_s_ +
+    steps += std::clamp(e.start_s - free_s, 0.0, settled_s_) / stable_s_ +
              e.duration_s / LitStepSeconds(e) + 1;
-    free_s = e.end_s();
+    free_s = std::max(free_s, e.end_s());
   }
   return (steps + std::clamp(until_s - free_s, 0.0, settled_s_) / stable_s_) *
          grid_.points();
@@ -77,8 +77,10 @@ void PlateHeat::Deposit(double until_s, std::vector<float>& peaks_k) {
       material_.absorptivity /
       (material_.capacity_j_mm3_k() * dx * dy * grid_.plies_mm[0]);
   for (; exposure_ < path_.size() && path_[exposure_].start_s < until_s;
-       ++exposure_) {
-    const Exposure& e = path_[exposure_];
+       ++exposure_)
+    lit_.push_back(&path_[exposure_]);
+  for (const Exposure* const lit : lit_) {
+    const Exposure& e = *lit;
     const double from_s = std::max(now_s_, e.start_s) - e.start_s;
     const double to_s = std::min(until_s - e.start_s, e.duration_s);
     const int samples = to_s > from_s
@@ -113,8 +115,8 @@ void PlateHeat::Deposit(double until_s, std::vector<float>& peaks_k) {
       }
       lit_s_ = until_s;
     }
-    if (e.end_s() > until_s) break;
   }
+  std::erase_if(lit_, [&](const Exposure* e) { return e->end_s() <= until_s; });
   for (int cell = 0; cell < grid_.cells(); ++cell)
     kelvin_[cell] += std::exchange(rises_k_[cell], 0);
 }
@@ -165,10 +167,15 @@ std::vector<float> PlateHeat::Advance(double until_s,
                                       const std::stop_token& stop) {
   std::vector<float> peaks_k(kelvin_.size());
   do {
-    const double dark_until_s =
-        exposure_ < path_.size() ? path_[exposure_].start_s : until_s;
-    const double lit_step_s =
-        exposure_ < path_.size() ? LitStepSeconds(path_[exposure_]) : stable_s_;
+    const bool more = exposure_ < path_.size();
+    double dark_until_s = more ? path_[exposure_].start_s : until_s;
+    double lit_step_s =
+        more && lit_.empty() ? LitStepSeconds(path_[exposure_]) : INFINITY;
+    for (const Exposure* e : lit_) {
+      dark_until_s = now_s_;
+      lit_step_s = std::min(lit_step_s, LitStepSeconds(*e));
+    }
+    if (lit_step_s == INFINITY) lit_step_s = stable_s_;
     const double idle_s = dark_until_s - now_s_;
     const double step_s = idle_s <= lit_step_s ? lit_step_s
                           : now_s_ - lit_s_ > settled_s_

@@ -44,7 +44,9 @@ class PlateHeat {
   std::vector<double> next_;
   // What one step adds to the top ply.
   std::vector<double> rises_k_;
+  // The next to start, and those that have started and not ended.
   size_t exposure_ = 0;
+  std::vector<const Exposure*> lit_;
   double now_s_ = 0;
   double lit_s_ = 0;
 };

@@ -40,10 +40,14 @@ struct BeamSpeeds {
   // The least that a jump takes, however short: the time for the scanner to
   // turn.
   double turn_s = 0;
+  // What delays and skywriting add to a jump.
+  double delay_s = 0;
 
   double JumpSeconds(Point from, Point to) const {
-    const double seconds = jump_mm_s > 0 ? Distance(from, to) / jump_mm_s : 0;
-    return seconds < turn_s && from != to ? turn_s : seconds;
+    if (from == to) return 0;
+    const double seconds =
+        delay_s + (jump_mm_s > 0 ? Distance(from, to) / jump_mm_s : 0);
+    return seconds < turn_s ? turn_s : seconds;
   }
 
   // From the start of the first mark to the end of the last.
@@ -56,6 +60,16 @@ struct BeamSpeeds {
     }
     return seconds;
   }
+  bool operator==(const BeamSpeeds&) const = default;
+};
+
+// The beam that scans one feature. FeatureBeam in thermal.proto explains the
+// fields.
+struct FeatureBeam {
+  int laser = 0;
+  double power_w = 0;
+  BeamSpeeds speeds;
+  double not_before_s = 0;
 };
 
 }  // namespace meltpath

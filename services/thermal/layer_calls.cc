@@ -96,15 +96,18 @@ absl::Status Queue(const LayerModel& model, const v1::GreedyRollout& question,
 
 absl::Status Queue(const LayerModel& model, const v1::MapQuery& question,
                    v1::SurfaceMap* answer, Work& work) {
-  Order order = FromProto(question.order());
+  const Order order = FromProto(question.order());
   MP_RETURN_IF_ERROR(CheckOrder(model, order));
   if (question.scanned() < 1 || question.scanned() > model.features()) {
     return BadInput("scanned is {}; use 1 to {}", question.scanned(),
                     model.features());
   }
-  order.resize(question.scanned());
+  Order scanned;
+  for (const auto [place, end_s] : model.Timetable(order))
+    scanned.push_back(order[place]);
+  scanned.resize(question.scanned());
   work.tasks.emplace_back(
-      [=, &model] { *answer = MapToProto(DrawSurface(model, order)); });
+      [=, &model] { *answer = MapToProto(DrawSurface(model, scanned)); });
   return absl::OkStatus();
 }
 
@@ -123,13 +126,13 @@ absl::Status Queue(const LayerModel& model, const v1::CouplingQuery& question,
 }  // namespace
 
 absl::StatusOr<LayerProblem> ProblemFromProto(const v1::LayerProblem& message) {
-  LayerProblem problem{
-      .initial_k = message.initial_k(),
-      .power_w = message.power_w(),
-      .speeds = {message.speed_mm_s(), message.jump_mm_s(), message.turn_s()},
-      .hatch_mm = message.hatch_mm(),
-      .lattice = FromProto(message.lattice()),
-      .cell_mm = message.cell_mm()};
+  LayerProblem problem{.initial_k = message.initial_k(),
+                       .power_w = message.power_w(),
+                       .speeds = {message.speed_mm_s(), message.jump_mm_s(),
+                                  message.turn_s(), message.delay_s()},
+                       .hatch_mm = message.hatch_mm(),
+                       .lattice = FromProto(message.lattice()),
+                       .cell_mm = message.cell_mm()};
   MP_ASSIGN_OR_RETURN(problem.material, MaterialFromProto(message.material()));
   for (const v1::Stratum& stratum : message.strata()) {
     MP_ASSIGN_OR_RETURN(Region solid, FromProto(stratum.solid()));
@@ -141,6 +144,13 @@ absl::StatusOr<LayerProblem> ProblemFromProto(const v1::LayerProblem& message) {
   }
   for (const v1::Feature& feature : message.features()) {
     MP_ASSIGN_OR_RETURN(problem.features.emplace_back(), FromProto(feature));
+  }
+  for (const v1::FeatureBeam& beam : message.beams()) {
+    problem.beams.push_back({beam.laser(),
+                             beam.power_w(),
+                             {beam.speed_mm_s(), beam.jump_mm_s(),
+                              message.turn_s(), beam.delay_s()},
+                             beam.not_before_s()});
   }
   return problem;
 }

@@ -85,11 +85,9 @@ absl::StatusOr<std::vector<OrderTrace>> DeviceScorer::Score(
   std::vector<int> places;
   std::vector<double> ends_s;
   for (const Order& order : orders) {
-    double now_s = 0;
-    for (size_t i = 0; i < order.size(); ++i) {
-      places.push_back(order[i]);
-      now_s = model_.EndOf(order[i], i == 0 ? -1 : order[i - 1], now_s);
-      ends_s.push_back(now_s);
+    for (const auto [place, end_s] : model_.Timetable(order)) {
+      places.push_back(order[place]);
+      ends_s.push_back(end_s);
     }
   }
   const Resident& r = *resident_;
@@ -112,7 +110,7 @@ absl::StatusOr<std::vector<OrderTrace>> DeviceScorer::Score(
   traces.reserve(orders.size());
   auto next = sums.begin();
   for (Order& order : orders) {
-    traces.push_back(Trace(model_, std::move(order), [&](int) {
+    traces.push_back(Trace(model_, std::move(order), [&](int, double) {
       const ScoreKernel::Sums s = *next++;
       return SurfaceSums{s.heat, s.square, s.peak};
     }));

@@ -11,13 +11,13 @@ namespace {
 // count in steps, and are shifted so that the feature ends on a whole one.
 class Scanner {
  public:
-  Scanner(const LayerProblem& problem, const LevelLayout& level,
+  Scanner(const LayerProblem& problem, double power_w, const LevelLayout& level,
           const Medium& medium, double seconds, Window& window)
       : level_(level),
         medium_(medium),
         window_(window),
         hatch_mm_(problem.hatch_mm),
-        joules_per_step_(problem.power_w * problem.material.absorptivity *
+        joules_per_step_(power_w * problem.material.absorptivity *
                          level.step_s),
         end_(std::ceil(seconds / level.step_s)),
         clock_(end_ - seconds / level.step_s) {}
@@ -143,14 +143,15 @@ class Scanner {
 
 void Expose(const LayerProblem& problem, const Layout& layout,
             const Medium& medium, int feature, Window& window) {
-  Scanner scanner(problem, layout.levels[0], medium,
+  const FeatureBeam beam = problem.BeamOf(feature);
+  Scanner scanner(problem, beam.power_w, layout.levels[0], medium,
                   layout.features[feature].seconds, window);
   Point at = problem.features[feature].entry();
   for (const Vector& vector : problem.features[feature].vectors) {
-    scanner.Wait(problem.speeds.JumpSeconds(at, vector.from));
+    scanner.Wait(beam.speeds.JumpSeconds(at, vector.from));
     scanner.Mark(layout.frame.ToLocal(vector.from),
                  layout.frame.ToLocal(vector.to),
-                 vector.length() / problem.speeds.mark_mm_s);
+                 vector.length() / beam.speeds.mark_mm_s);
     at = vector.to;
   }
   scanner.Finish();

@@ -7,6 +7,7 @@
 #include <array>
 
 #include "common/base/denormals.h"
+#include "common/toolpath/timeline.h"
 #include "services/thermal/layer/medium.h"
 #include "services/thermal/layer/window.h"
 
@@ -112,6 +113,27 @@ absl::StatusOr<LayerModel> LayerModel::Build(LayerProblem problem,
   if (stop.stop_requested())
     return absl::CancelledError("the layer model was cancelled");
   return model;
+}
+
+std::vector<LayerModel::FeatureEnd> LayerModel::Timetable(
+    std::span<const int> order) const {
+  std::vector<FeatureEnd> ends;
+  ends.reserve(order.size());
+  PerLaser<std::optional<FeatureEnd>> lasts;
+  for (int place = 0; place < std::ssize(order); ++place) {
+    std::optional<FeatureEnd>& last =
+        lasts[problem_.BeamOf(order[place]).laser];
+    last = {place, last ? EndOf(order[place], order[last->place], last->end_s)
+                        : EndOf(order[place], -1, 0)};
+    ends.push_back(*last);
+  }
+  if (lasts.size() > 1) {
+    std::stable_sort(ends.begin(), ends.end(),
+                     [](const FeatureEnd& a, const FeatureEnd& b) {
+                       return a.end_s < b.end_s;
+                     });
+  }
+  return ends;
 }
 
 void LayerModel::Simulate(int feature, Workspace& workspace) {

@@ -84,12 +84,23 @@ class LayerModel {
   // When a feature ends if it follows `previous`, or -1, which ended at
   // `now_s`.
   double EndOf(int feature, int previous, double now_s) const {
-    const double end_s = now_s + layout_.features[feature].seconds;
-    if (previous < 0) return end_s;
-    return end_s +
-           problem_.speeds.JumpSeconds(problem_.features[previous].exit(),
-                                       problem_.features[feature].entry());
+    const FeatureBeam beam = problem_.BeamOf(feature);
+    const double seconds = layout_.features[feature].seconds;
+    const double jump_s =
+        previous < 0
+            ? 0
+            : beam.speeds.JumpSeconds(problem_.features[previous].exit(),
+                                      problem_.features[feature].entry());
+    return std::max(now_s + seconds + jump_s, beam.not_before_s + seconds);
   }
+
+  struct FeatureEnd {
+    // In the order.
+    int place;
+    double end_s;
+  };
+  // When the features of an order end, from the earliest. Lasers work at once.
+  std::vector<FeatureEnd> Timetable(std::span<const int> order) const;
 
   // A feature's rise as it ends, times the area, summed into a level's cells.
   // Its dot product with a field is the integral of the product of the two.

@@ -207,14 +207,17 @@ absl::StatusOr<Layout> ChooseLayout(const LayerProblem& problem) {
   Box layer = Bounds(ToLocal(problem.strata[0], lattice).solid);
   double total_s = 0;
   double longest_s = 0;
+  double latest_start_s = 0;
   for (const Feature& feature : problem.features) {
+    const FeatureBeam beam = problem.BeamOf(layout.features.size());
+    latest_start_s = std::max(latest_start_s, beam.not_before_s);
     Box box;
     for (const Vector& vector : feature.vectors) {
       box.Add(lattice.ToLocal(vector.from));
       box.Add(lattice.ToLocal(vector.to));
     }
     layout.features.push_back(
-        {Widened(box, problem.hatch_mm / 2), problem.speeds.Seconds(feature)});
+        {Widened(box, problem.hatch_mm / 2), beam.speeds.Seconds(feature)});
     Include(layer, layout.features.back().box);
     total_s += layout.features.back().seconds;
     longest_s = std::max(longest_s, layout.features.back().seconds);
@@ -249,10 +252,12 @@ absl::StatusOr<Layout> ChooseLayout(const LayerProblem& problem) {
     layout.strata.push_back(ToLocal(*problem.plate, layout.frame));
   }
 
-  const double longest_jump_s =
-      problem.speeds.JumpSeconds(layer.min, layer.max);
+  double longest_jump_s = problem.speeds.JumpSeconds(layer.min, layer.max);
+  for (const FeatureBeam& beam : problem.beams)
+    longest_jump_s =
+        std::max(longest_jump_s, beam.speeds.JumpSeconds(layer.min, layer.max));
   AddLevels(layout, finest, layer, longest_s,
-            total_s + layout.features.size() * longest_jump_s);
+            latest_start_s + total_s + layout.features.size() * longest_jump_s);
   MP_RETURN_IF_ERROR(EstimateCost(layout));
   return layout;
 }

@@ -5,6 +5,7 @@
 
 #include "common/base/limits.h"
 #include "common/base/range.h"
+#include "common/toolpath/checks.h"
 
 namespace meltpath::thermal {
 namespace {
@@ -26,6 +27,19 @@ absl::Status ValidateStratum(const Stratum& stratum) {
     }
   }
   return absl::OkStatus();
+}
+
+absl::Status ValidateBeam(const FeatureBeam& beam) {
+  const BeamSpeeds& speeds = beam.speeds;
+  MP_RETURN_IF_ERROR(CheckRange("power_w", beam.power_w, {0, 1e7}));
+  MP_RETURN_IF_ERROR(CheckRange("speed_mm_s", speeds.mark_mm_s, {1e-3, 1e9}));
+  if (speeds.jump_mm_s != 0) {
+    MP_RETURN_IF_ERROR(CheckRange("jump_mm_s", speeds.jump_mm_s, {1e-3, 1e9}));
+  }
+  MP_RETURN_IF_ERROR(CheckRange("turn_s", speeds.turn_s, {0, 1e3}));
+  MP_RETURN_IF_ERROR(CheckRange("delay_s", speeds.delay_s, {0, 1e3}));
+  MP_RETURN_IF_ERROR(CheckRange("laser", beam.laser, kLaserRange));
+  return CheckRange("not_before_s", beam.not_before_s, {0, kMaxLayerSeconds});
 }
 
 absl::Status ValidateFeatures(const std::vector<Feature>& features) {
@@ -51,12 +65,13 @@ absl::Status LayerProblem::Validate() const {
   MP_RETURN_IF_ERROR(CheckRange("the diffusivity in mm2/s",
                                 material.diffusivity_mm2_s(), {1e-6, 1e6}));
   MP_RETURN_IF_ERROR(CheckRange("initial_k", initial_k, {0, 1e5}));
-  MP_RETURN_IF_ERROR(CheckRange("power_w", power_w, {0, 1e7}));
-  MP_RETURN_IF_ERROR(CheckRange("speed_mm_s", speeds.mark_mm_s, {1e-3, 1e9}));
-  if (speeds.jump_mm_s != 0) {
-    MP_RETURN_IF_ERROR(CheckRange("jump_mm_s", speeds.jump_mm_s, {1e-3, 1e9}));
+  MP_RETURN_IF_ERROR(ValidateBeam({0, power_w, speeds}));
+  if (!beams.empty() && beams.size() != features.size())
+    return BadInput("beams needs one for each feature, or none");
+  for (size_t f = 0; f < beams.size(); ++f) {
+    if (const absl::Status status = ValidateBeam(beams[f]); !status.ok())
+      return At(fmt::format("beams[{}]", f), status);
   }
-  MP_RETURN_IF_ERROR(CheckRange("turn_s", speeds.turn_s, {0, 1e3}));
   MP_RETURN_IF_ERROR(CheckRange("hatch_mm", hatch_mm, {1e-4, 1e3}));
   if (cell_mm != 0)
     MP_RETURN_IF_ERROR(CheckRange("cell_mm", cell_mm, {1e-4, 1e3}));

@@ -36,7 +36,13 @@ struct LayerProblem {
   // 0 lets the model choose.
   double cell_mm = 0;
 
+  // One for each feature, or none.
+  std::vector<FeatureBeam> beams;
+
   absl::Status Validate() const;
+  FeatureBeam BeamOf(int feature) const {
+    return beams.empty() ? FeatureBeam{0, power_w, speeds} : beams[feature];
+  }
 };
 
 }  // namespace meltpath::thermal

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "common/base/denormals.h"
@@ -22,6 +23,28 @@ struct Candidate {
   // Of the variance that it would add, times the area, when last scored.
   double cost;
 };
+
+// One laser's share of a greedy pass.
+struct Lane {
+  std::vector<Candidate> candidates;
+  int last = -1;
+  double free_s = 0;
+};
+
+std::vector<Lane> LanesOf(const LayerProblem& problem) {
+  std::map<int, Lane> by_laser;
+  for (int f = 0; f < std::ssize(problem.features); ++f) {
+    const FeatureBeam beam = problem.BeamOf(f);
+    Lane& lane =
+        by_laser.try_emplace(beam.laser, Lane{.free_s = beam.not_before_s})
+            .first->second;
+    lane.candidates.push_back({f, problem.features[f].entry(), 0});
+  }
+  std::vector<Lane> lanes;
+  lanes.reserve(by_laser.size());
+  for (auto& [laser, lane] : by_laser) lanes.push_back(std::move(lane));
+  return lanes;
+}
 
 // Moves those that may go next to the start, and returns them.
 std::span<Candidate> GatherAllowed(std::span<Candidate> candidates,
@@ -109,13 +132,14 @@ absl::Status CheckOrder(const LayerModel& model, std::span<const int> order) {
 }
 
 OrderTrace Trace(const LayerModel& model, Order order,
-                 const std::function<SurfaceSums(int)>& scan) {
+                 const std::function<SurfaceSums(int, double)>& scan) {
   OrderTrace trace{std::move(order)};
-  for (const int feature : trace.order) {
-    const SurfaceSums sums = scan(feature);
+  trace.nonuniformity_k.resize(trace.order.size());
+  for (const auto [place, end_s] : model.Timetable(trace.order)) {
+    const SurfaceSums sums = scan(trace.order[place], end_s);
     const double mean = sums.heat / model.area_mm2();
-    trace.nonuniformity_k.push_back(
-        std::sqrt(std::max(sums.square / model.area_mm2() - mean * mean, 0.0)));
+    trace.nonuniformity_k[place] =
+        std::sqrt(std::max(sums.square / model.area_mm2() - mean * mean, 0.0));
     trace.mean_k += mean / model.features();
     trace.peak_k = std::max(trace.peak_k, sums.peak_rise_k);
   }
@@ -127,8 +151,8 @@ OrderTrace Trace(const LayerModel& model, Order order,
 OrderTrace Evaluate(const LayerModel& model, Order order) {
   const FlushDenormals flush;
   Surface surface(model);
-  return Trace(model, std::move(order), [&](int feature) {
-    surface.Scan(feature);
+  return Trace(model, std::move(order), [&](int feature, double end_s) {
+    surface.Scan(feature, end_s);
     surface.Update(0);
     return surface.Sum();
   });
@@ -138,24 +162,23 @@ Order GreedyOrder(const LayerModel& model, double reach_mm,
                   const Front& front) {
   const FlushDenormals flush;
   const std::vector<Feature>& features = model.problem().features;
-  std::vector<Candidate> candidates;
-  candidates.reserve(features.size());
-  for (int f = 0; f < model.features(); ++f) {
-    candidates.push_back({f, features[f].entry(), 0});
-  }
-
+  std::vector<Lane> lanes = LanesOf(model.problem());
   Surface surface(model);
   Order order;
   std::vector<int> shortlist;
-  while (!candidates.empty()) {
+  while (!lanes.empty()) {
+    const auto lane = std::min_element(
+        lanes.begin(), lanes.end(),
+        [](const Lane& a, const Lane& b) { return a.free_s < b.free_s; });
+    std::vector<Candidate>& candidates = lane->candidates;
     // One look ahead, to the end of an average feature, serves all candidates.
     surface.Update(model.layout().mean_feature_s);
     const double heat = surface.Sum().heat;
     const std::span<Candidate> allowed = GatherAllowed(candidates, front);
     const size_t eligible =
-        order.empty() || std::isinf(reach_mm)
+        lane->last < 0 || std::isinf(reach_mm)
             ? allowed.size()
-            : GatherInReach(allowed, features[order.back()].exit(), reach_mm);
+            : GatherInReach(allowed, features[lane->last].exit(), reach_mm);
     Shortlist({candidates.data(), eligible}, order.size(), shortlist);
 
     for (const int i : shortlist) model.PrefetchImprints(candidates[i].feature);
@@ -168,9 +191,18 @@ Order GreedyOrder(const LayerModel& model, double reach_mm,
       if (candidates[i].cost < candidates[best].cost) best = i;
     }
     order.push_back(candidates[best].feature);
-    surface.Scan(order.back());
+    lane->free_s = model.EndOf(order.back(), lane->last, lane->free_s);
+    lane->last = order.back();
+    surface.Scan(order.back(), std::max(lane->free_s, surface.now_s()));
     candidates[best] = candidates.back();
     candidates.pop_back();
+    if (candidates.empty()) lanes.erase(lane);
+  }
+  // Each laser keeps to its own blocks, so this changes no time.
+  if (!front.empty()) {
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+      return front.blocks[a] < front.blocks[b];
+    });
   }
   return order;
 }

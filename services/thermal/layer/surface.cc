@@ -28,8 +28,12 @@ Surface::Surface(const LayerModel& model, bool exact)
 }
 
 void Surface::Scan(int feature) {
-  ends_s_.push_back(
-      model_.EndOf(feature, scanned_.empty() ? -1 : scanned_.back(), now_s()));
+  Scan(feature,
+       model_.EndOf(feature, scanned_.empty() ? -1 : scanned_.back(), now_s()));
+}
+
+void Surface::Scan(int feature, double end_s) {
+  ends_s_.push_back(end_s);
   scanned_.push_back(feature);
 }
 

@@ -29,6 +29,9 @@ class Surface {
 
   // Jumps to a feature and scans it. The fields change at the next Update.
   void Scan(int feature);
+  // The same for a feature that ends at a given time, which is no sooner than
+  // now.
+  void Scan(int feature, double end_s);
 
   // Scans features side by side, so that they end together. That takes as long
   // as the longest of them. Needs an exact surface.

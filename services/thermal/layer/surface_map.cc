@@ -38,8 +38,8 @@ report::Raster DrawSurface(const LayerModel& model,
                            std::span<const int> scanned) {
   const FlushDenormals flush;
   Surface surface(model);
-  for (const int feature : scanned) {
-    surface.Scan(feature);
+  for (const auto [place, end_s] : model.Timetable(scanned)) {
+    surface.Scan(scanned[place], end_s);
     surface.Update(0);
   }
 

@@ -28,6 +28,45 @@ TEST(GreedyTest, EachChoiceLeavesTheLeastVariance) {
   }
 }
 
+// Islands of which each laser has a half.
+LayerProblem TwoLasers() {
+  LayerProblem problem = test::OnPlate(test::Islands(6, 4, 2.5), 0.1);
+  for (int f = 0; f < 24; ++f)
+    problem.beams.push_back({f / 12, problem.power_w, problem.speeds});
+  return problem;
+}
+
+TEST(LasersTest, WorkAtOnceAndEachAtItsOwnBeam) {
+  LayerProblem problem = TwoLasers();
+  const Order order = SequentialOrder(24);
+  const LayerModel together = BuildModel(problem);
+  problem.beams.clear();
+  const LayerModel alone = BuildModel(problem);
+  EXPECT_NEAR(together.Timetable(order).back().end_s,
+              alone.Timetable(order)[11].end_s, 1e-9);
+
+  // The plate is insulated, so its heat follows the energy.
+  problem = TwoLasers();
+  problem.beams[0].power_w *= 3;
+  problem.beams[0].speeds.mark_mm_s *= 1.5;
+  problem.beams[12].not_before_s = 7;
+  const LayerModel uneven = BuildModel(problem);
+  EXPECT_NEAR(uneven.FreshHeat(0) / together.FreshHeat(0), 2, 0.25);
+  EXPECT_NEAR(uneven.Timetable(order).back().end_s,
+              7 + together.Timetable(order).back().end_s, 1e-9);
+}
+
+TEST(LasersTest, GreedyOrdersBothAndKeepsTheirBlocks) {
+  const LayerModel model = BuildModel(TwoLasers());
+  Front front{.upwind_mm = std::vector<double>(24)};
+  for (int f = 0; f < 24; ++f) front.blocks.push_back(f / 12);
+  const Order order = GreedyOrder(model, INFINITY, front);
+  ASSERT_OK(CheckOrder(model, order));
+  EXPECT_EQ(*std::max_element(order.begin(), order.begin() + 12), 11);
+  EXPECT_LT(Evaluate(model, order).MeanNonuniformity(),
+            0.8 * Evaluate(model, SequentialOrder(24)).MeanNonuniformity());
+}
+
 TEST(GreedyTest, LargeLayersKeepMostOfTheGain) {
   const LayerModel model =
       BuildModel(test::OnPlate(test::Islands(30, 30, 2), 0.1));

@@ -33,9 +33,14 @@ void Unpack(const char*& at, T&... values) {
   ((std::memcpy(&values, at, sizeof values), at += sizeof values), ...);
 }
 
+size_t UnpackCount(const char*& at) {
+  size_t count = 0;
+  Unpack(at, count);
+  return count;
+}
+
 std::string UnpackText(const char*& at) {
-  size_t size = 0;
-  Unpack(at, size);
+  const size_t size = UnpackCount(at);
   at += size;
   return {at - size, size};
 }
@@ -51,8 +56,7 @@ void PackTexts(const std::map<std::string, std::string>& texts,
 
 std::map<std::string, std::string> UnpackTexts(const char*& at) {
   std::map<std::string, std::string> texts;
-  size_t count = 0;
-  for (Unpack(at, count); count > 0; --count) {
+  for (size_t left = UnpackCount(at); left > 0; --left) {
     const std::string name = UnpackText(at);
     texts[name] = UnpackText(at);
   }
@@ -146,6 +150,11 @@ void UnpackExposure(const char*& at, Exposure& e) {
   }
 }
 
+void AppendFrame(const std::string& bytes, std::string& out) {
+  AppendBits(out, LayerFrame{bytes.size(), Checksum(bytes)});
+  out += bytes;
+}
+
 absl::StatusOr<std::string_view> TakeFrame(Cursor& cursor) {
   const auto damaged = [] {
     return absl::DataLossError("a stored layer is damaged");
@@ -180,8 +189,7 @@ void AppendPackedLayer(const ToolpathLayer& layer, std::string& out) {
     last = e;
   }
   PackVersion2(layer, bytes);
-  AppendBits(out, LayerFrame{bytes.size(), Checksum(bytes)});
-  out += bytes;
+  AppendFrame(bytes, out);
 }
 
 absl::StatusOr<ToolpathLayer> ReadPackedLayer(Cursor& cursor) {
@@ -211,6 +219,70 @@ absl::StatusOr<ToolpathLayer> ReadPackedLayer(Cursor& cursor) {
 
 absl::Status SkipPackedLayer(Cursor& cursor) {
   return TakeFrame(cursor).status();
+}
+
+std::string PackSource(const ScanSource& source) {
+  std::string bytes;
+  AppendBits(bytes, source.syntax, source.gives_power, source.gives_speed,
+             source.has_lasers);
+  PackText(source.format, bytes);
+  PackText(source.ovf_job, bytes);
+  AppendBits(bytes, source.cli.size());
+  for (const CliSource& cli : source.cli) {
+    AppendBits(bytes, cli.encoding, cli.mm_per_unit, cli.sets_beam,
+               cli.first_unknown_layer);
+    for (const std::string* text :
+         {&cli.name, &cli.descriptions, &cli.commands, &cli.preamble})
+      PackText(*text, bytes);
+    AppendBits(bytes, cli.labelled.size());
+    for (const int part : cli.labelled) AppendBits(bytes, part);
+  }
+  AppendBits(bytes, source.files.size());
+  for (const auto& [name, content] : source.files) {
+    PackText(name, bytes);
+    PackText(content, bytes);
+  }
+  for (const auto* names : {&source.extras, &source.dropped}) {
+    AppendBits(bytes, names->size());
+    for (const std::string& name : *names) PackText(name, bytes);
+  }
+  std::string packed;
+  AppendFrame(bytes, packed);
+  return packed;
+}
+
+absl::StatusOr<ScanSource> UnpackSource(std::string_view packed) {
+  MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(SourceOf(packed)));
+  MP_ASSIGN_OR_RETURN(const std::string_view bytes, TakeFrame(cursor));
+  const char* at = bytes.data();
+  ScanSource source;
+  Unpack(at, source.syntax, source.gives_power, source.gives_speed,
+         source.has_lasers);
+  source.format = UnpackText(at);
+  source.ovf_job = UnpackText(at);
+  source.cli.resize(UnpackCount(at));
+  for (CliSource& cli : source.cli) {
+    Unpack(at, cli.encoding, cli.mm_per_unit, cli.sets_beam,
+           cli.first_unknown_layer);
+    for (std::string* text :
+         {&cli.name, &cli.descriptions, &cli.commands, &cli.preamble})
+      *text = UnpackText(at);
+    for (size_t left = UnpackCount(at); left > 0; --left) {
+      int part = 0;
+      Unpack(at, part);
+      cli.labelled.insert(part);
+    }
+  }
+  source.files.resize(UnpackCount(at));
+  for (auto& [name, content] : source.files) {
+    name = UnpackText(at);
+    content = UnpackText(at);
+  }
+  for (auto* names : {&source.extras, &source.dropped}) {
+    for (size_t left = UnpackCount(at); left > 0; --left)
+      names->insert(UnpackText(at));
+  }
+  return source;
 }
 
 }  // namespace meltpath

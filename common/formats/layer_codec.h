@@ -4,6 +4,7 @@
 
 #include <string>
 
+#include "common/formats/scan_source.h"
 #include "common/text/source.h"
 #include "common/toolpath/toolpath.h"
 
@@ -14,5 +15,8 @@ void AppendPackedLayer(const ToolpathLayer& layer, std::string& out);
 // DATA_LOSS if the next bytes are not a layer as it was written.
 absl::StatusOr<ToolpathLayer> ReadPackedLayer(Cursor& cursor);
 absl::Status SkipPackedLayer(Cursor& cursor);
+
+std::string PackSource(const ScanSource& source);
+absl::StatusOr<ScanSource> UnpackSource(std::string_view packed);
 
 }  // namespace meltpath

@@ -169,7 +169,7 @@ class OvfReader {
     job.clear_planes();
     job.clear_markings();
     job.clear_plane_count();
-    facts_.ovf_job = job.SerializeAsString();
+    facts_.source.ovf_job = job.SerializeAsString();
     return absl::OkStatus();
   }
 

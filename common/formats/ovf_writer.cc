@@ -127,8 +127,9 @@ int64_t OvfWriter::Finish(const ScanHeader& header, std::string& out) {
     entry.mutable_value()->ParseFromString(marking);
   }
   // The job of an OVF input has its own parts.
-  for (const auto& [key, name] :
-       header.ovf_job.empty() ? header.parts : std::map<int, std::string>()) {
+  for (const auto& [key, name] : header.source.ovf_job.empty()
+                                     ? header.parts
+                                     : std::map<int, std::string>()) {
     ovf::Job::PartEntry& entry = *job.add_parts();
     entry.set_key(key);
     entry.mutable_value()->set_name(SafeLabel(name));
@@ -136,7 +137,7 @@ int64_t OvfWriter::Finish(const ScanHeader& header, std::string& out) {
   job.set_plane_count(planes_.size());
   // What was kept goes first.
   ovf::Job kept;
-  kept.ParseFromString(header.ovf_job);
+  kept.ParseFromString(header.source.ovf_job);
   const size_t before = out.size();
   AppendDelimited(kept, job.SerializeAsString(), out);
   const int64_t table_at = written_ + static_cast<int64_t>(out.size() - before);

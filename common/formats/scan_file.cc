@@ -2,6 +2,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "common/base/lists.h"
 #include "common/formats/cli_reader.h"
 #include "common/formats/ovf.h"
 #include "common/formats/part.h"
@@ -78,8 +79,27 @@ absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
                                        const ByteSource& source,
                                        const ScanDefaults& defaults,
                                        const LayerVisitor& visit) {
-  absl::StatusOr<ScanFacts> facts = Read(source, defaults, visit);
+  ScanSource seen;
+  absl::StatusOr<ScanFacts> facts =
+      Read(source, defaults, [&](ToolpathLayer layer) {
+        for (const Exposure& e : layer.exposures) {
+          seen.gives_power |= layer.StyleOf(e).has_power;
+          seen.gives_speed |= layer.StyleOf(e).has_speed;
+          seen.has_lasers |= e.laser != 0;
+        }
+        return visit(std::move(layer));
+      });
   MP_RETURN_IF_ERROR(At(name, facts.status()));
+  facts->source.format = facts->format;
+  facts->source.gives_power = seen.gives_power;
+  facts->source.gives_speed = seen.gives_speed;
+  facts->source.has_lasers = seen.has_lasers;
+  if (!facts->unmodelled.empty()) {
+    facts->warnings.push_back(
+        fmt::format("Times, places and heat leave out what Meltpath does not "
+                    "model: {}. The file's own format keeps it in place.",
+                    Listed(facts->unmodelled, "; ")));
+  }
   if (facts->point_hatches > 0) {
     facts->warnings.push_back(
         fmt::format("Hatches without length are kept, but the file gives them "

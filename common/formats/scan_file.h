@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "common/formats/scan_source.h"
 #include "common/text/source.h"
 #include "common/toolpath/toolpath.h"
 
@@ -41,8 +42,11 @@ struct ScanFacts {
   std::vector<std::string> warnings;
   // Names, by the number that styles give.
   std::map<int, std::string> parts;
-  // Of an OVF file: its job's fields that are only passed on.
-  std::string ovf_job;
+  ScanSource source;
+  // What the file has and the times and the heat leave out, such as "wobble".
+  std::set<std::string> unmodelled;
+  // Whether it has records of hatches, even if they only trace contours.
+  bool has_hatches = false;
   // Hatches without length.
   int64_t point_hatches = 0;
 };

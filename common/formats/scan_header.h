@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 
+#include "common/formats/scan_source.h"
 #include "common/geometry/mesh.h"
 #include "common/toolpath/toolpath.h"
 
@@ -16,8 +17,7 @@ struct ScanHeader {
   Box3 bounds;
   // Empty ones included.
   int layers = 0;
-  // As in ScanFacts.
-  std::string ovf_job;
+  ScanSource source;
   // What a 3DThesis path's multipliers are of.
   double beam_power_w = 200;
 

@@ -125,7 +125,7 @@ absl::Status ConvertScan(const Arguments& arguments,
         header.layers, kMaxObpLayers);
   facts.parts.merge(header.parts);
   header.parts = facts.parts;
-  header.ovf_job = facts.ovf_job;
+  header.source.ovf_job = facts.source.ovf_job;
   std::set<std::string> losses;
   if (format.name == "3dthesis")
     losses.insert(

@@ -64,7 +64,7 @@ class Ingester {
     input_.set_format_version(kSlicedInputVersion);
     input_.set_format(facts.format);
     input_.set_hatched(filled_ || !enclosed_);
-    input_.set_ovf_job(facts.ovf_job);
+    input_.set_ovf_job(facts.source.ovf_job);
     const Box3& box = header_.bounds;
     for (const double mm : {box.min.x, box.min.y, box.max.x, box.max.y})
       input_.add_footprint_mm(mm);

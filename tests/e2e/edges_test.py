@@ -81,7 +81,7 @@ class EdgesTest(ProgramTest):
         self.refuses("melts nothing", "build-up", "--power-w", 1)
         self.refuses("melts nothing", *plan, "build-up", "--power-w", 1)
         self.refuses("--line-mm", "build-up", "--line-mm", 0)
-        self.refuses("lateral_mm_s", "build-up", "--lateral-mm-s", "10,-1")
+        self.refuses("--lateral-mm-s", "build-up", "--lateral-mm-s", "10,-1")
         self.refuses("use the pattern lines", *plan, "return-time", "--pattern", "chessboard")
         self.refuses("needs the edges build-up", *plan, "none", "--build-up", 2)
         self.refuses("one or the other", *plan, "build-up", "--tune", "best")

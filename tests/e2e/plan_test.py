@@ -76,7 +76,7 @@ class PlanTest(ProgramTest):
             self.assertLessEqual(summary["added_time_percent"], 3)
             # The heat model sees the turns too: the same heat comes more slowly.
             self.assertLess(summary["sequential"]["mean_k"], plain["sequential"]["mean_k"])
-        self.refuses("--turn-s: turn_s would break", "plan", part, "--turn-s", 0.001, "--edges", "return-time")
+        self.refuses("--turn-s would break", "plan", part, "--turn-s", 0.001, "--edges", "return-time")
 
     def test_turns_are_kept_or_named_where_all_jumps_are_alike(self) -> None:
         meander = ["--pattern", "lines", "--contours", 0, "--order", "sequential", "--turn-s", 0.0005]
@@ -127,9 +127,9 @@ class PlanTest(ProgramTest):
         self.refuses("missing.stl", "plan", "missing.stl")
         self.refuses("Is a directory", "plan", "tmp")
         for cause, flags in {
-            "--layer-mm: layer_mm is -1": ["--layer-mm=-1"],
+            "--layer-mm is -1": ["--layer-mm=-1"],
             "--power-w": ["--power-w", "nan"],
-            "--order: order is": ["--order", "random"],
+            "--order is": ["--order", "random"],
             "--layers": ["--layers", "5:2"],
             "the part has 20 layers": ["--layers", "30:40"],
             "or a JSON file": ["--material", "gold"],

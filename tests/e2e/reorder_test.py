@@ -143,7 +143,7 @@ class ReorderTest(ProgramTest):
         self.assertGreaterEqual(least, 5 - 1e-9)
         remedy = "The melt depends on them, and these formats keep them: csv, ovf, obp, 3dthesis, additivefoam."
         self.assertIn("The format cli cannot hold pauses. " + remedy, result["warnings"])
-        self.refuses("max_neighbour_s is 0.005, but", "plan", *flags, "--max-neighbour-s", 0.005)
+        self.refuses("--max-neighbour-s is 0.005, but", "plan", *flags, "--max-neighbour-s", 0.005)
 
     def test_shards_of_a_reordering_merge_to_the_same_files(self) -> None:
         self.job("plan", self.block(30, 30, 1.5), "--order", "sequential", "--hatch-mm", 0.5, out="in")

@@ -102,7 +102,7 @@ class RouteTest(ProgramTest):
         refuses("piece of 2 nodes that has node 8 is not joined", "0 1\n1 2\n8 9\n", "fibre")
         refuses("no ground: its lowest node, 8, is at z = 12", "8 9\n", "wireframe")
         refuses("has node 8 is not joined to the ground", "0 1\n8 9\n", "wireframe")
-        refuses("--max-jumps: max_jumps has no use with the process fibre", "0 1\n", "fibre", "--max-jumps", 3)
+        refuses("--max-jumps has no use with the process fibre", "0 1\n", "fibre", "--max-jumps", 3)
         self.refuses("a node list needs its edges", "route", "nodes.txt", "--process", "fibre")
         self.refuses("process is required", "route", "nodes.txt")
         self.refuses("node 1 is off the level raster", "route", "nodes.txt", "--process", "metal")

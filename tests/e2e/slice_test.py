@@ -81,8 +81,8 @@ class SliceTest(ProgramTest):
     def test_bad_input_says_what_would_work(self) -> None:
         self.refuses("the outline crosses itself", "slice", self.outline([[0, 0], [9, 9], [9, 0], [0, 9]]))
         self.refuses("hole 1 lies outside", "slice", self.outline(ARM, holes_mm=[[[20, 1], [22, 1], [22, 5]]]))
-        self.refuses("use a cell_mm of at most 1", "slice", self.outline(ARM), "--layer-mm", 1, "--cell-mm", 2)
-        self.refuses("use a cell_mm of 0.041 or more", "slice", "shape.json", "--cell-mm", 0.01)
+        self.refuses("use a --cell-mm of at most 1", "slice", self.outline(ARM), "--layer-mm", 1, "--cell-mm", 2)
+        self.refuses("use a --cell-mm of 0.041 or more", "slice", "shape.json", "--cell-mm", 0.01)
         self.refuses("parts is 9", "slice", "shape.json", "--parts", 9)
         apart = self.write("a.stl", boxes_stl(((0, 0, 0), (9, 9, 9)), ((0, 0, 12), (9, 9, 20))))
         self.refuses("piece at (0.5, 0.5, 12.5) does not reach the plate", "slice", apart)

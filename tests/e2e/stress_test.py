@@ -59,7 +59,7 @@ class StressTest(ProgramTest):
         self.refuses('material "in625" has no mechanical data', *stress, "--material", "in625")
         self.refuses("has no mechanical data", *stress, "--material", EXAMPLES / "material.json")
         self.refuses("path.csv: the path leaves the plate at (", *stress, "--box-mm", "0,0,4,5")
-        self.refuses("cell_mm is 0.001", *stress, "--cell-mm", 0.001)
+        self.refuses("--cell-mm is 0.001", *stress, "--cell-mm", 0.001)
         self.refuses("layer 2 has no exposures", *stress, "--layer", 2)
         mechanics = {"temperatures_k": [300, 900], "modulus_gpa": [200, 150], "yield_mpa": [123, 100], "poisson": 0.3}
         material = json.loads((EXAMPLES / "material.json").read_text()) | {"mechanics": mechanics}

@@ -49,7 +49,7 @@ class TrainTest(ProgramTest):
         self.job(*plan, *LIKE_SMALL, "--plate-mm", 0.05, "--format", "csv")
         self.assertEqual(self.table("out/path.csv"), self.table("trained/path.csv"))
         self.assertIn("not a heat sink", self.job(*plan, *LIKE_SMALL)["warnings"][0])
-        self.refuses("island_mm 2, not 5", *plan)
+        self.refuses("--island-mm 2, not 5", *plan)
         self.refuses("ti6al4v, not 316l", *plan, *LIKE_SMALL, "--material", "316l")
         self.block(8, 8, 0.05)
         self.refuses("layer 1: policy small: it fits one layout of 12", *plan, *LIKE_SMALL)

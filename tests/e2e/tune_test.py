@@ -61,10 +61,10 @@ class TuneTest(ProgramTest):
 
     def test_bad_input_is_refused_with_the_reason(self) -> None:
         tune = ["tune", self.snake, *self.flags]
-        self.refuses("above max_speed_mm_s", *tune, "--min-speed-mm-s", 9, "--max-speed-mm-s", 8)
+        self.refuses("above --max-speed-mm-s", *tune, "--min-speed-mm-s", 9, "--max-speed-mm-s", 8)
         self.refuses("melts nothing", *tune, "--min-sigma-mm", 0.9, "--min-speed-mm-s", 2000)
-        self.refuses("below melt_k", *tune, "--surface-k", 1500)
-        self.refuses("above initial_k", *tune, "--melt-k", 900)
+        self.refuses("below --melt-k", *tune, "--surface-k", 1500)
+        self.refuses("above --initial-k", *tune, "--melt-k", 900)
         self.refuses("needs the other bound", *tune, "--max-power-w", 200)
         self.refuses("--segment-mm", *tune, "--segment-mm", "nan")
         self.refuses("nothing to tune", *tune, "--end-mm", 3)

@@ -8,6 +8,7 @@
 #include "common/text/lines.h"
 #include "common/text/numbers.h"
 #include "tools/cli/help.h"
+#include "tools/cli/spec_flags.h"
 #include "tools/cli/terminal.h"
 
 namespace meltpath::cli {
@@ -53,6 +54,7 @@ absl::Status Run(const Command& command, const CLI::App& app) {
     }
     return BadInput("name a subcommand");
   }
+  SpellAsFlags(command.options);
   Arguments arguments;
   for (const Option& option : command.options) {
     const CLI::Option& given = *app.get_option(option.name);
@@ -64,6 +66,7 @@ absl::Status Run(const Command& command, const CLI::App& app) {
     }
     for (const std::string& each : given.results()) {
       arguments.Set(option.name, each);
+      Spelling().AddOwnText(each);
     }
   }
   return command.run(arguments);

@@ -4,11 +4,14 @@
 
 #include <cmath>
 #include <set>
+#include <utility>
 #include <vector>
 
 #include "common/base/lists.h"
 #include "common/base/status.h"
+#include "common/spec/kinds.h"
 #include "services/planner/planner_service.h"
+#include "tools/cli/spec_flags.h"
 #include "tools/cli/terminal.h"
 
 namespace meltpath::cli {
@@ -47,13 +50,24 @@ void WarnOfStrangers(const planner::JobKind& kind,
                 " not this job's");
 }
 
+// `jobs` has no flags for a spec, and speaks of those of the job's own command.
+void SpellAsItsCommand(v1::JobSpec spec) {
+  const SpecField* kind = KindField(spec);
+  if (kind == nullptr) return;
+  SpellAsFlags(FlagsOf(*kind->message_type()));
+  for (const JobInput& input : InputsOf(spec))
+    Spelling().AddOwnText(input.file->name());
+}
+
 }  // namespace
 
 absl::StatusOr<v1::Job> Follow(const std::string& id, Client& client,
                                bool quiet) {
   ProgressBar bar(!quiet);
   std::set<std::string> shown;
+  bool first = true;
   return client.Watch(id, [&](const v1::Job& job) {
+    if (std::exchange(first, false)) SpellAsItsCommand(job.spec());
     std::vector<std::string> notes = ToVector(job.warnings());
     if (!job.waiting_for().empty()) {
       notes.push_back("waiting for " + job.waiting_for());

@@ -88,6 +88,7 @@ void ClearField(const std::string& name, Spec& spec) {
 }
 
 absl::Status ReadJson(const std::string& path, Spec& message) {
+  Spelling().AddFileOfFields(path);
   MP_ASSIGN_OR_RETURN(const std::string bytes, ReadInput(path, kMaxJsonBytes));
   return FromJson(path, bytes, message);
 }
@@ -177,6 +178,28 @@ std::vector<Option> FlagsOf(const google::protobuf::Descriptor& type) {
     }
   }
   return flags;
+}
+
+void SpellAsFlags(const std::vector<Option>& flags) {
+  // Fields that share a flag.
+  static const std::map<std::string, std::string> kShared = {
+      {"first_layer", "the start of {}"},
+      {"last_layer", "the end of {}"},
+      {"policy_version", "the version in {}"},
+      {"material_properties", "a file for {}"},
+      {"snapshot_at_end", "{} end"}};
+  for (const Option& flag : flags) {
+    if (!flag.is_flag() || flag.declared.field == nullptr) continue;
+    for (const std::string& field :
+         {flag.path.substr(flag.path.rfind('.') + 1),
+          flag.declared.field->name(), flag.declared.declared.also_sets()}) {
+      const auto shared = kShared.find(field);
+      Spelling().AddField(
+          field, shared == kShared.end()
+                     ? flag.name
+                     : fmt::format(fmt::runtime(shared->second), flag.name));
+    }
+  }
 }
 
 absl::Status ReadSpec(const Arguments& arguments, Spec& spec) {

@@ -13,6 +13,9 @@ namespace meltpath::cli {
 // One for each option, those of inner messages included.
 std::vector<Option> FlagsOf(const google::protobuf::Descriptor& type);
 
+// Has messages spell the fields of `flags` as those flags.
+void SpellAsFlags(const std::vector<Option>& flags);
+
 // Reads --spec, and then the flags over it. Those that name files are left.
 absl::Status ReadSpec(const Arguments& arguments, Spec& spec);
 

@@ -20,8 +20,14 @@ void PrintToError(const std::string& text) { std::fputs(text.c_str(), stderr); }
 
 }  // namespace
 
+FlagSpelling& Spelling() {
+  static FlagSpelling spelling;
+  return spelling;
+}
+
 void PrintNote(std::string_view label, std::string_view text) {
-  PrintToError(fmt::format("{}: {}\n", label, Printable(text)));
+  PrintToError(
+      fmt::format("{}: {}\n", label, Printable(Spelling().Apply(text))));
 }
 
 void Print(std::string_view text) {

@@ -9,10 +9,14 @@
 #include <vector>
 
 #include "common/text/utf8.h"
+#include "tools/cli/flag_spelling.h"
 
 namespace meltpath::cli {
 
-// Writes "label: text" to standard error.
+// That of the command that is running. Only the main thread may use it.
+FlagSpelling& Spelling();
+
+// Writes "label: text" to standard error, with that spelling.
 void PrintNote(std::string_view label, std::string_view text);
 
 // Writes to standard output. RunCommandLine() reports a failure to do so.

@@ -163,19 +163,19 @@ absl::StatusOr<std::string> DecodeText(std::string_view bytes) {
 
 absl::Status ForEachLine(
     const ByteSource& source,
-    const std::function<absl::Status(std::string_view, bool& done)>& take) {
-  constexpr size_t kMaxLineBytes = 1 << 20;
+    const std::function<absl::Status(std::string_view, bool& done)>& take,
+    size_t max_line_bytes) {
   MP_ASSIGN_OR_RETURN(Cursor raw, Cursor::Open(source));
   Cursor cursor(Decoded(std::move(raw)));
   bool done = false;
   for (int64_t line = 1; !done; ++line) {
     MP_ASSIGN_OR_RETURN(const std::string_view text,
-                        cursor.Peek(kMaxLineBytes + 1));
+                        cursor.Peek(max_line_bytes + 1));
     if (text.empty()) break;
     const size_t length = std::min(text.find('\n'), text.size());
-    if (length > kMaxLineBytes)
+    if (length > max_line_bytes)
       return BadInput("line {}: it is longer than the limit of {} MiB", line,
-                      kMaxLineBytes >> 20);
+                      max_line_bytes >> 20);
     if (const absl::Status status = take(text.substr(0, length), done);
         !status.ok())
       return At(fmt::format("line {}", line), status);
@@ -184,9 +184,11 @@ absl::Status ForEachLine(
   return absl::OkStatus();
 }
 
-std::string StartOf(std::string_view bytes) {
-  std::string start(bytes.substr(0, 4096));
+std::string StartOf(std::string_view bytes, size_t count) {
+  TakeEncoding(bytes);
+  std::string start(bytes.substr(0, count));
   std::erase(start, '\0');
+  UnifyLineEnds(start);
   absl::AsciiStrToLower(&start);
   return start;
 }

@@ -25,11 +25,12 @@ ReadBytes Decoded(Cursor cursor);
 // start with the line.
 absl::Status ForEachLine(
     const ByteSource& source,
-    const std::function<absl::Status(std::string_view, bool& done)>& take);
+    const std::function<absl::Status(std::string_view, bool& done)>& take,
+    size_t max_line_bytes = 1 << 20);
 
-// The first few thousand bytes, in which to look for lower-case ASCII words in
-// any of those encodings.
-std::string StartOf(std::string_view bytes);
+// The first bytes, in which to look for lower-case ASCII words and lines in any
+// of those encodings.
+std::string StartOf(std::string_view bytes, size_t count = kHeadBytes);
 
 // Whether the first bytes could start a text that DecodeText() reads.
 bool LooksLikeText(std::string_view bytes);

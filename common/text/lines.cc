@@ -52,6 +52,13 @@ bool EqualsIgnoringCase(std::string_view text, std::string_view lower_case) {
                     [](char a, char b) { return absl::ascii_tolower(a) == b; });
 }
 
+bool IsOneOf(std::string_view word, std::string_view words) {
+  for (TextReader reader(words); !reader.done();) {
+    if (reader.NextWord() == word) return true;
+  }
+  return false;
+}
+
 std::string Quoted(std::string_view text) {
   constexpr size_t kMaxShown = 40;
   std::string out = "\"";

@@ -42,6 +42,9 @@ std::string_view Unquoted(std::string_view text);
 // `lower_case` is ASCII.
 bool EqualsIgnoringCase(std::string_view text, std::string_view lower_case);
 
+// Whether `word` is among `words`, which have blanks between them.
+bool IsOneOf(std::string_view word, std::string_view words);
+
 // A piece of a user's file for an error message: in quotes, shortened, and with
 // all but printable ASCII escaped.
 std::string Quoted(std::string_view text);

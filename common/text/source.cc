@@ -44,10 +44,10 @@ absl::StatusOr<std::string_view> Cursor::Fill(size_t count) {
   return std::string_view(buffer_);
 }
 
-absl::StatusOr<std::string> HeadOf(const ByteSource& source) {
+absl::StatusOr<std::string> HeadOf(const ByteSource& source, size_t count) {
   MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(source));
-  MP_ASSIGN_OR_RETURN(const std::string_view head, cursor.Peek(kHeadBytes));
-  return std::string(head.substr(0, kHeadBytes));
+  MP_ASSIGN_OR_RETURN(const std::string_view head, cursor.Peek(count));
+  return std::string(head.substr(0, count));
 }
 
 }  // namespace meltpath

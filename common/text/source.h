@@ -58,6 +58,7 @@ class Cursor {
 
 // Enough to tell a file's format by.
 inline constexpr size_t kHeadBytes = 4096;
-absl::StatusOr<std::string> HeadOf(const ByteSource& source);
+absl::StatusOr<std::string> HeadOf(const ByteSource& source,
+                                   size_t count = kHeadBytes);
 
 }  // namespace meltpath

@@ -8,6 +8,7 @@
 #include "common/text/decode.h"
 #include "common/text/lines.h"
 #include "common/text/numbers.h"
+#include "common/text/rows.h"
 
 namespace meltpath {
 namespace {
@@ -52,7 +53,7 @@ class TableReader {
 
   bool has_header() const { return width_ > 0; }
 
-  // A line with none of the names is a title.
+  // A line with none of the names is a title, unless it is a row of numbers.
   absl::Status TryHeader(std::string_view line) {
     for (const char separator : {';', '\t', ','}) {
       Split(line, separator, row_.fields_);
@@ -62,7 +63,11 @@ class TableReader {
         return ReadHeader();
       }
     }
-    return ++titles_ <= kMaxTitleLines ? absl::OkStatus() : NoHeader();
+    if (++titles_ > kMaxTitleLines) return NoHeader();
+    if (!IsRowOfNumbers(line, row_.names_.size())) return absl::OkStatus();
+    return BadInput(
+        "there is no header above this row of numbers; it should be {}",
+        Listed(row_.names_, ","));
   }
 
   absl::Status NoHeader() const {
@@ -89,6 +94,22 @@ class TableReader {
         [&](auto field) { return EqualsIgnoringCase(field, name); });
   }
 
+  absl::Status Lacks(std::string_view name) const {
+    const std::string_view stem = name.substr(0, name.find('_'));
+    for (const std::string_view field : row_.fields_) {
+      if (stem == name ||
+          !EqualsIgnoringCase(field.substr(0, field.find_first_of("_ ([")),
+                              stem))
+        continue;
+      return BadInput(
+          "the header lacks column {}, and has {}; no other unit is read, so "
+          "convert the values if need be, and rename it",
+          name, Quoted(field));
+    }
+    return BadInput("the header lacks column {}; it should be {}", name,
+                    Listed(row_.names_, ","));
+  }
+
   absl::Status ReadHeader() {
     for (const std::string_view name : row_.names_) {
       if (Count(name) > 1)
@@ -100,10 +121,7 @@ class TableReader {
         row_.places_.push_back(SIZE_MAX);
         continue;
       }
-      if (Count(name) == 0) {
-        return BadInput("the header lacks column {}; it should be {}", name,
-                        Listed(row_.names_, ","));
-      }
+      if (Count(name) == 0) return Lacks(name);
       size_t place = 0;
       while (!EqualsIgnoringCase(fields[place], name)) ++place;
       row_.places_.push_back(place);

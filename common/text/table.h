@@ -39,7 +39,8 @@ class TableRow {
 // The header may follow title lines, and have the names in any order and letter
 // case among others. Fields may be quoted, and parted by commas, semicolons or
 // tabs; with the last two, numbers may have decimal commas. Blank rows are
-// skipped. Errors start with the line.
+// skipped, and a row of numbers above the header is refused. Errors start with
+// the line.
 absl::Status ReadTable(
     const ByteSource& source, std::span<const std::string_view> names,
     const std::function<absl::Status(TableRow&, bool& done)>& take,

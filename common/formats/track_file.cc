@@ -1,78 +1,64 @@
 #include "common/formats/track_file.h"
 
-#include <optional>
+#include <algorithm>
 #include <utility>
 
-#include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
+#include "common/formats/track_units.h"
 #include "common/geometry/mesh.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
-#include "common/text/rows.h"
+#include "common/text/units.h"
 #include "common/toolpath/checks.h"
 
 namespace meltpath {
 namespace {
 
+// A larger number in the column of powers is hardly a factor.
+constexpr double kMostPowerFactor = 10;
+// A path that stays nearer to the origin, or goes farther from it, was not
+// written in the unit that it is read in.
+constexpr Range kLikelyReachMm{0.1, 800};
+
+// In mm, s and W.
 struct TrackRow {
-  double mode, x, y, z, power;
+  double mode;
+  Point3 to;
+  double power_w;
   // A line's speed, or a spot's time.
   double pace;
 };
-constexpr std::string_view kTrackColumns[] = {
-    "mode", "x", "y", "z", "power", "and speed or time"};
 
-// Neither program reads the header, but by custom it gives the units.
-absl::StatusOr<std::string> FormatOf(std::string_view header) {
-  const std::string text = absl::AsciiStrToLower(std::string(header));
-  const auto has = [&](const char* part) {
-    return absl::StrContains(text, part);
-  };
-  const bool thesis = has("(mm)") || has("pmod");
-  const bool foam = has("(m)") || has("(w)");
-  if (thesis != foam) return thesis ? "3dthesis" : "additivefoam";
-  return BadInput(
-      "the header {} does not say whether this is 3DThesis (mm and a power "
-      "multiplier) or AdditiveFOAM (metres and watts); name one in path_format",
-      Quoted(header));
-}
-
-absl::Status CheckRow(const TrackRow& row) {
-  if (row.mode != 0 && row.mode != 1) {
-    return BadInput("the mode is {}; use 0 for a line or 1 for a spot",
-                    row.mode);
+// As the file has it.
+absl::Status CheckRow(std::span<const double> row) {
+  const double mode = row[kTrackMode];
+  const double pace = row[kTrackPace];
+  if (mode != 0 && mode != 1) {
+    return BadInput("the mode is {}; use 0 for a line or 1 for a spot", mode);
   }
-  if (row.mode == 0 && row.pace <= 0) {
-    return BadInput("the speed is {}; a line needs a speed above zero",
-                    row.pace);
+  if (mode == 0 && pace <= 0) {
+    return BadInput("the speed is {}; a line needs a speed above zero", pace);
   }
-  if (row.pace < 0) {
-    return BadInput("the time is {}; a spot cannot go back in time", row.pace);
+  if (pace < 0) {
+    return BadInput("the time is {}; a spot cannot go back in time", pace);
   }
-  if (row.power < 0) return BadInput("the power is negative");
+  if (row[kTrackPower] < 0) return BadInput("the power is negative");
   return absl::OkStatus();
 }
 
 class Tracker {
  public:
-  Tracker(bool thesis, const ScanDefaults& defaults, const LayerVisitor& visit)
-      : mm_per_unit_(thesis ? 1 : 1000),
-        w_per_unit_(thesis ? defaults.power_w : 1),
-        sigma_mm_(defaults.sigma_mm),
-        visit_(visit) {}
+  Tracker(double sigma_mm, const LayerVisitor& visit)
+      : sigma_mm_(sigma_mm), visit_(visit) {}
 
   bool done() const { return done_; }
   bool starts_at_origin() const { return starts_at_origin_; }
 
   absl::Status Take(const TrackRow& row) {
-    MP_RETURN_IF_ERROR(CheckRow(row));
-    const Point3 to{Tidied(mm_per_unit_ * row.x), Tidied(mm_per_unit_ * row.y),
-                    Tidied(mm_per_unit_ * row.z)};
+    const Point3 to = row.to;
     const bool line = row.mode == 0;
     const Point3 from = line ? at_ : to;
-    const double seconds =
-        line ? Length(to - from) / (1000 * row.pace) : row.pace;
-    if (row.power > 0 && seconds > 0) {
+    const double seconds = line ? Length(to - from) / row.pace : row.pace;
+    if (row.power_w > 0 && seconds > 0) {
       starts_at_origin_ |= line && !moved_;
       if (from.z != to.z) {
         return BadInput("a powered line climbs from z = {} to {} mm", from.z,
@@ -91,7 +77,7 @@ class Tracker {
           .to = {to.x, to.y},
           .start_s = now_s_,
           .duration_s = seconds,
-          .power_w = row.power * w_per_unit_,
+          .power_w = row.power_w,
           .sigma_mm = sigma_mm_};
       MP_RETURN_IF_ERROR(AppendChecked(exposure, layer_));
     }
@@ -110,8 +96,6 @@ class Tracker {
   }
 
  private:
-  double mm_per_unit_;
-  double w_per_unit_;
   double sigma_mm_;
   const LayerVisitor& visit_;
   ToolpathLayer layer_{1};
@@ -122,55 +106,173 @@ class Tracker {
   bool done_ = false;
 };
 
+class TrackFileReader {
+ public:
+  TrackFileReader(const ScanDefaults& defaults, const LayerVisitor& visit)
+      : defaults_(defaults), tracker_(defaults.sigma_mm, visit) {}
+
+  absl::Status Take(std::string_view line, bool& done) {
+    // This is how adamantine ends a path.
+    if (Trim(line) == "SCAN_PATH_END") {
+      ended_ = true;
+      return absl::OkStatus();
+    }
+    MP_ASSIGN_OR_RETURN(const auto row, rows_.Take(line));
+    if (row.empty()) return absl::OkStatus();
+    if (rows_.rows() == 1) MP_RETURN_IF_ERROR(Start());
+    if (ended_) {
+      ++left_out_;
+      return absl::OkStatus();
+    }
+    ended_ = rows_.rows() == rows_.declared_rows();
+    MP_RETURN_IF_ERROR(CheckRow(row));
+    absl::Status status = tracker_.Take(Convert(row));
+    done = tracker_.done();
+    if (status.ok() || !HasUnlikelyReach()) return status;
+    return BadInput("{}. {}", std::string(status.message()), DoubtOfLengths());
+  }
+
+  absl::StatusOr<ScanFacts> Finish() {
+    if (rows_.rows() == 0) return BadInput("the path has no rows");
+    if (units_.source == TrackUnits::Source::kAssumed && reach_mm_ > 0 &&
+        reach_mm_ < kLikelyReachMm.low) {
+      return BadInput("the whole path lies within {:.3g} mm of the origin. {}",
+                      reach_mm_, DoubtOfLengths());
+    }
+    const bool whole = !tracker_.done();
+    tracker_.EndLayer();
+    const bool factor = units_.power == TrackUnits::Power::kFactor;
+    ScanFacts facts{.format = !factor                ? "additivefoam"
+                              : units_.mm[0] == 1000 ? "adamantine"
+                                                     : "3dthesis",
+                    .used_power = factor,
+                    .used_sigma = true,
+                    .warnings = rows_.warnings()};
+    AddDoubts(whole);
+    facts.warnings.insert(facts.warnings.end(), warnings_.begin(),
+                          warnings_.end());
+    return facts;
+  }
+
+ private:
+  absl::Status Start() {
+    if (!rows_.has_titles())
+      return BadInput(
+          "a header is missing; the programs that read such a path skip its "
+          "first line");
+    if (rows_.declared_rows() == 0)
+      return BadInput("the count of rows above the header is 0; correct it");
+    MP_ASSIGN_OR_RETURN(units_,
+                        TrackUnitsOf(rows_, defaults_.track_format, warnings_));
+    return absl::OkStatus();
+  }
+
+  // Metres go with watts. Otherwise the first power has to tell.
+  void SettlePower(double first) {
+    const bool metres = units_.mm[0] == 1000;
+    const bool watts = metres || first > kMostPowerFactor;
+    units_.power =
+        watts ? TrackUnits::Power::kWatts : TrackUnits::Power::kFactor;
+    if (metres && first > kMostPowerFactor) return;
+    warnings_.push_back(fmt::format(
+        "The column of powers has no unit, and starts with {}. It is read as "
+        "{}; to say otherwise, head it {}.",
+        first, watts ? "watts" : "a factor on power_w",
+        watts ? "Pmod" : "Power(W)"));
+  }
+
+  TrackRow Convert(std::span<const double> row) {
+    const double power = row[kTrackPower] * units_.power_scale;
+    if (power > 0 && units_.power == TrackUnits::Power::kEither)
+      SettlePower(power);
+    most_power_ = std::max(most_power_, power);
+    const Point3 to{Tidied(units_.mm[0] * row[kTrackX]),
+                    Tidied(units_.mm[1] * row[kTrackY]),
+                    Tidied(units_.mm[2] * row[kTrackZ])};
+    reach_mm_ = std::max({reach_mm_, std::abs(to.x), std::abs(to.y)});
+    const bool factor = units_.power == TrackUnits::Power::kFactor;
+    const bool line = row[kTrackMode] == 0;
+    return {row[kTrackMode], to, factor ? power * defaults_.power_w : power,
+            row[kTrackPace] * (line ? units_.mm_s : units_.seconds)};
+  }
+
+  bool HasUnlikelyReach() const {
+    return units_.source != TrackUnits::Source::kStated &&
+           reach_mm_ > kLikelyReachMm.high;
+  }
+
+  std::string DoubtOfLengths() const {
+    return fmt::format(
+        "The header gives no unit of length, so {} are assumed; if that is "
+        "wrong, name the file's program in path_format",
+        units_.mm[0] == 1 ? "millimetres" : "metres");
+  }
+
+  // `whole` is whether the file was read to its end.
+  void AddDoubts(bool whole) {
+    if (units_.source == TrackUnits::Source::kAssumed || HasUnlikelyReach())
+      warnings_.push_back(DoubtOfLengths() + '.');
+    if (left_out_ > 0) {
+      warnings_.push_back(fmt::format(
+          "The last {} of its {} rows lie past the end that the file declares, "
+          "and are left out, as adamantine would.",
+          left_out_, rows_.rows()));
+    }
+    if (const int declared = rows_.declared_rows().value_or(0);
+        whole && declared > rows_.rows()) {
+      warnings_.push_back(
+          fmt::format("The file declares {} rows and has {}, so it may be cut "
+                      "off.",
+                      declared, rows_.rows()));
+    }
+    if (tracker_.starts_at_origin()) {
+      warnings_.emplace_back(
+          "The first row is a powered line, so it starts at the origin.");
+    }
+    if (units_.power == TrackUnits::Power::kFactor &&
+        most_power_ > kMostPowerFactor &&
+        defaults_.power_w > kMostPowerFactor) {
+      warnings_.push_back(fmt::format(
+          "Pmod goes up to {}, and multiplies power_w, which is {}. If the "
+          "column is in watts, head it Power(W), or set power_w to 1.",
+          most_power_, defaults_.power_w));
+    }
+  }
+
+  const ScanDefaults& defaults_;
+  RowReader rows_{kTrackColumns};
+  TrackUnits units_;
+  Tracker tracker_;
+  std::vector<std::string> warnings_;
+  double most_power_ = 0;
+  double reach_mm_ = 0;
+  bool ended_ = false;
+  int64_t left_out_ = 0;
+};
+
 }  // namespace
+
+bool StartsLikeTrackFile(std::string_view head) {
+  const std::string start = StartOf(head);
+  for (TextReader lines(start); !lines.done();) {
+    const std::string_view line = lines.NextLine();
+    if (line.find('x') == std::string_view::npos) continue;
+    for (const std::string& word : WordsOf(line)) {
+      if (IsOneOf(word, "mode pmod tparam")) return true;
+    }
+  }
+  return false;
+}
 
 absl::StatusOr<ScanFacts> ReadTrackFile(const ByteSource& source,
                                         const ScanDefaults& defaults,
                                         const LayerVisitor& visit) {
-  RowParser parser(kTrackColumns);
-  std::string header;
-  int titles = 0;
-  ScanFacts facts{.format = defaults.track_format, .used_sigma = true};
-  std::optional<Tracker> tracker;
-  double most_power = 0;
-  MP_RETURN_IF_ERROR(ForEachLine(
-      source, [&](std::string_view line, bool& done) -> absl::Status {
-        if (!tracker && absl::StrContains(StartOf(line), "mode")) header = line;
-        if (RowParser::IsBlank(line)) return absl::OkStatus();
-        if (!tracker && parser.IsTitle(line) && ++titles <= kMaxTitleLines)
-          return absl::OkStatus();
-        if (!tracker) {
-          if (titles == 0 && header.empty())
-            return BadInput(
-                "a header is missing; both programs skip the first line");
-          if (facts.format == "auto") {
-            MP_ASSIGN_OR_RETURN(facts.format, FormatOf(Trim(header)));
-          }
-          tracker.emplace(facts.format == "3dthesis", defaults, visit);
-        }
-        MP_ASSIGN_OR_RETURN(const auto n, parser.Parse(line));
-        const TrackRow row{n[0], n[1], n[2], n[3], n[4], n[5]};
-        most_power = std::max(most_power, row.power);
-        MP_RETURN_IF_ERROR(tracker->Take(row));
-        done = tracker->done();
-        return absl::OkStatus();
+  TrackFileReader reader(defaults, visit);
+  MP_RETURN_IF_ERROR(
+      ForEachLine(source, [&](std::string_view line, bool& done) {
+        return reader.Take(line, done);
       }));
-  if (!tracker) return BadInput("the path has no rows");
-  tracker->EndLayer();
-
-  const bool thesis = facts.format == "3dthesis";
-  facts.used_power = thesis;
-  if (tracker->starts_at_origin()) {
-    facts.warnings.emplace_back(
-        "The first row is a powered line, so it starts at the origin.");
-  }
-  if (thesis && most_power > 10 && defaults.power_w > 10) {
-    facts.warnings.push_back(
-        fmt::format("Pmod goes up to {}, and multiplies power_w, which is {}. "
-                    "If the column is in watts, set power_w to 1.",
-                    most_power, defaults.power_w));
-  }
-  return facts;
+  return reader.Finish();
 }
 
 }  // namespace meltpath

@@ -1,10 +1,14 @@
-// The path files of 3DThesis and AdditiveFOAM, which differ in their units.
+// The path files of 3DThesis, AdditiveFOAM and adamantine, which differ in
+// their units.
 
 #pragma once
 
 #include "common/formats/scan_file.h"
 
 namespace meltpath {
+
+// Whether a file's first bytes hold the header of one.
+bool StartsLikeTrackFile(std::string_view head);
 
 // Each change of height starts a layer, whose clock starts where the last
 // exposure before it ended.

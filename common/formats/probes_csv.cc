@@ -1,6 +1,7 @@
 #include "common/formats/probes_csv.h"
 
 #include "common/base/lists.h"
+#include "common/formats/foreign_file.h"
 #include "common/text/numbers.h"
 #include "common/text/table.h"
 #include "common/toolpath/checks.h"
@@ -27,7 +28,8 @@ absl::StatusOr<std::vector<Probe>> ReadProbesCsv(const std::string& name,
     MP_ASSIGN_OR_RETURN(probe.t_s, row.Number(3));
     return CheckProbe(probe);
   };
-  MP_RETURN_IF_ERROR(At(name, ReadTable(SourceOf(bytes), kProbeColumns, take)));
+  const absl::Status status = ReadTable(SourceOf(bytes), kProbeColumns, take);
+  MP_RETURN_IF_ERROR(At(name, NameForeignFile(name, bytes, status)));
   if (probes.empty()) return BadInput("{}: the table has no rows", name);
   return probes;
 }

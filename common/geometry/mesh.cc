@@ -24,6 +24,14 @@ Mesh PrismMesh(const Ring& outline, double bottom_mm, double top_mm) {
   return mesh;
 }
 
+void Append(const Mesh& more, Mesh& mesh) {
+  const uint32_t first = mesh.vertices.size();
+  mesh.vertices.insert(mesh.vertices.end(), more.vertices.begin(),
+                       more.vertices.end());
+  for (const Triangle& t : more.triangles)
+    mesh.triangles.push_back({first + t[0], first + t[1], first + t[2]});
+}
+
 Box3 Bounds(const Mesh& mesh) {
   Box3 box;
   for (const Triangle& t : mesh.triangles) {

@@ -66,6 +66,8 @@ struct Mesh {
 // `outline` is convex and anticlockwise.
 Mesh PrismMesh(const Ring& outline, double bottom_mm, double top_mm);
 
+void Append(const Mesh& more, Mesh& mesh);
+
 // Of the vertices that triangles use.
 Box3 Bounds(const Mesh& mesh);
 

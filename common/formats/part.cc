@@ -5,6 +5,7 @@
 #include "absl/strings/match.h"
 #include "common/base/limits.h"
 #include "common/formats/stl.h"
+#include "common/geometry/mesh_builder.h"
 #include "common/geometry/repair.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"

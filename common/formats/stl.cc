@@ -2,14 +2,14 @@
 
 #include <bit>
 #include <cstring>
-#include <tuple>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/ascii.h"
 #include "common/base/limits.h"
+#include "common/geometry/mesh_builder.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
 #include "common/text/numbers.h"
+#include "common/text/units.h"
 
 namespace meltpath {
 namespace {
@@ -23,43 +23,44 @@ constexpr size_t kRecordBytes = 50;
 using Record = std::array<std::array<float, 3>, 4>;
 using Corners = std::array<Point3, 3>;
 
-// Indexes vertices as they come, so that the triangle soup is never in memory.
-class MeshBuilder {
- public:
-  explicit MeshBuilder(Mesh& mesh) : mesh_(mesh) {}
-
-  void Add(const Corners& corners) {
-    mesh_.triangles.push_back(
-        {Index(corners[0]), Index(corners[1]), Index(corners[2])});
-  }
-
- private:
-  uint32_t Index(Point3 p) {
-    const auto [entry, added] =
-        indices_.try_emplace(std::tuple(p.x, p.y, p.z), mesh_.vertices.size());
-    if (added) mesh_.vertices.push_back(p);
-    return entry->second;
-  }
-
-  Mesh& mesh_;
-  absl::flat_hash_map<std::tuple<double, double, double>, uint32_t> indices_;
-};
-
 uint64_t DeclaredTriangles(std::string_view bytes) {
   uint32_t count = 0;
   std::memcpy(&count, bytes.data() + kTitleBytes, sizeof count);
   return count;
 }
 
-absl::Status CheckBinarySize(std::string_view bytes, uint64_t size_bytes) {
+// The last two bytes of a record.
+size_t AttributeOf(std::string_view record) {
+  uint16_t value = 0;
+  std::memcpy(&value, record.data() + sizeof(Record), sizeof value);
+  return value;
+}
+
+// A writer that cannot go back leaves a placeholder for the count.
+absl::StatusOr<uint64_t> TrianglesOf(std::string_view bytes,
+                                     uint64_t size_bytes, StlFile& file) {
   if (bytes.size() < kHeaderBytes) {
     return BadInput(
         "not an STL mesh, or cut off: it is not text, and its {} bytes are "
         "fewer than a binary header",
         bytes.size());
   }
-  const uint64_t count = DeclaredTriangles(bytes);
+  uint64_t count = DeclaredTriangles(bytes);
   const uint64_t held = (size_bytes - kHeaderBytes) / kRecordBytes;
+  const bool whole =
+      held > 0 && size_bytes == kHeaderBytes + held * kRecordBytes;
+  if (whole && (count == 0 || count == UINT32_MAX)) {
+    file.warnings.push_back(
+        fmt::format("The header declares {} triangles. The {} that the file "
+                    "holds are read.",
+                    count, held));
+    count = held;
+  }
+  if (whole && count != held && __builtin_bswap32(count) == held) {
+    return BadInput(
+        "the binary STL is big-endian, against the format's rule; export it "
+        "again, or as text");
+  }
   if (held < count) {
     return BadInput(
         "{}: its header declares {} triangles, but the file holds only {}",
@@ -70,7 +71,25 @@ absl::Status CheckBinarySize(std::string_view bytes, uint64_t size_bytes) {
   if (count > kMaxTriangles) {
     return BadInput("{} triangles; the limit is {}", count, kMaxTriangles);
   }
-  return absl::OkStatus();
+  return count;
+}
+
+// On paper a record's attribute counts the bytes that follow it, but most
+// writers keep a colour there. It is a count if the file then ends exactly.
+absl::StatusOr<bool> HasAttributeBytes(const ByteSource& source,
+                                       uint64_t count) {
+  if (static_cast<uint64_t>(source.size) == kHeaderBytes + count * kRecordBytes)
+    return false;
+  MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(source, kHeaderBytes));
+  for (uint64_t i = 0; i < count; ++i) {
+    MP_ASSIGN_OR_RETURN(std::string_view bytes, cursor.Peek(kRecordBytes));
+    if (bytes.size() < kRecordBytes) return false;
+    const size_t size = kRecordBytes + AttributeOf(bytes);
+    MP_ASSIGN_OR_RETURN(bytes, cursor.Peek(size));
+    if (bytes.size() < size) return false;
+    cursor.Skip(size);
+  }
+  return cursor.offset() == source.size;
 }
 
 absl::Status CheckRest(Cursor& cursor, uint64_t count, uint64_t extra,
@@ -90,21 +109,31 @@ absl::Status CheckRest(Cursor& cursor, uint64_t count, uint64_t extra,
   return absl::OkStatus();
 }
 
-absl::Status ReadBinary(Cursor cursor, int64_t size_bytes, StlFile& file) {
+absl::Status ReadBinary(Cursor cursor, const ByteSource& source,
+                        StlFile& file) {
   file.binary = true;
   MP_ASSIGN_OR_RETURN(std::string_view bytes, cursor.Peek(kHeaderBytes));
-  MP_RETURN_IF_ERROR(CheckBinarySize(bytes, size_bytes));
-  const uint64_t count = DeclaredTriangles(bytes);
+  MP_ASSIGN_OR_RETURN(const uint64_t count,
+                      TrianglesOf(bytes, source.size, file));
+  MP_ASSIGN_OR_RETURN(const bool attributes, HasAttributeBytes(source, count));
+  if (attributes)
+    file.warnings.emplace_back(
+        "Ignored the attribute bytes that follow the triangles' corners.");
   cursor.Skip(kHeaderBytes);
   file.mesh.triangles.reserve(count);
   MeshBuilder builder(file.mesh);
   for (uint64_t i = 0; i < count; ++i) {
     Record record;
     MP_ASSIGN_OR_RETURN(bytes, cursor.Peek(kRecordBytes));
-    if (bytes.size() < kRecordBytes)
+    size_t size = kRecordBytes;
+    if (attributes && bytes.size() >= size) {
+      size += AttributeOf(bytes);
+      MP_ASSIGN_OR_RETURN(bytes, cursor.Peek(size));
+    }
+    if (bytes.size() < size)
       return BadInput("the file has shrunk while it was read");
     std::memcpy(&record, bytes.data(), sizeof record);
-    cursor.Skip(kRecordBytes);
+    cursor.Skip(size);
     Corners corners;
     for (size_t c = 0; c < 3; ++c) {
       for (const float value : record[c + 1]) {
@@ -116,13 +145,13 @@ absl::Status ReadBinary(Cursor cursor, int64_t size_bytes, StlFile& file) {
     }
     builder.Add(corners);
   }
-  return CheckRest(cursor, count, size_bytes - cursor.offset(), file);
+  return CheckRest(cursor, count, source.size - cursor.offset(), file);
 }
 
 class TextParser {
  public:
-  TextParser(Cursor raw, Mesh& mesh)
-      : cursor_(Decoded(std::move(raw))), mesh_(mesh), builder_(mesh) {}
+  TextParser(Cursor raw, StlFile& file)
+      : cursor_(Decoded(std::move(raw))), file_(file), builder_(file.mesh) {}
 
   absl::Status Read() {
     const absl::Status status = ReadSolids();
@@ -138,8 +167,9 @@ class TextParser {
   absl::Status ReadSolids() {
     Advance();
     const std::string first = word_;
-    for (int titles = 0;
-         !word_.empty() && !Is("solid") && titles < kMaxTitleLines; ++titles) {
+    for (int titles = 0; !word_.empty() && !Is("solid") && !Is("facet") &&
+                         titles < kMaxTitleLines;
+         ++titles) {
       for (const int64_t title = line_; !word_.empty() && line_ == title;)
         Advance();
     }
@@ -152,6 +182,7 @@ class TextParser {
       if (!Is("solid")) return Unexpected("solid");
       SkipName();
       while (Is("facet")) MP_RETURN_IF_ERROR(ReadFacet());
+      JoinKeyword();
       if (!Is("endsolid")) return Unexpected("facet\" or \"endsolid");
       SkipName();
     }
@@ -206,7 +237,18 @@ class TextParser {
     return BadInput("expected \"{}\" but found {}", expected, Quoted(word_));
   }
 
+  // Some writers put a blank within "endloop" and the like.
+  void JoinKeyword() {
+    if (!Is("end")) return;
+    Advance();
+    if (file_.warnings.empty())
+      file_.warnings.push_back(
+          fmt::format("{} is read as one word.", Quoted("end " + word_)));
+    word_.insert(0, "end");
+  }
+
   absl::Status Take(std::string_view keyword) {
+    JoinKeyword();
     if (!Is(keyword)) return Unexpected(keyword);
     Advance();
     return absl::OkStatus();
@@ -214,9 +256,13 @@ class TextParser {
 
   absl::Status ReadFacet() {
     // Exporters write anything for the normal of a degenerate triangle.
-    for (int i = 0; i < 5 && !Is("outer"); ++i) Advance();
-    MP_RETURN_IF_ERROR(Take("outer"));
-    MP_RETURN_IF_ERROR(Take("loop"));
+    for (int i = 0; i < 5 && !Is("outer") && !Is("outerloop"); ++i) Advance();
+    if (Is("outerloop")) {
+      Advance();
+    } else {
+      MP_RETURN_IF_ERROR(Take("outer"));
+      MP_RETURN_IF_ERROR(Take("loop"));
+    }
     Corners corners;
     for (Point3& p : corners) {
       MP_RETURN_IF_ERROR(Take("vertex"));
@@ -226,9 +272,11 @@ class TextParser {
         Advance();
       }
     }
+    if (Is("vertex"))
+      return BadInput("a facet has more than three vertices; export triangles");
     MP_RETURN_IF_ERROR(Take("endloop"));
     MP_RETURN_IF_ERROR(Take("endfacet"));
-    if (mesh_.triangles.size() == kMaxTriangles) {
+    if (file_.mesh.triangles.size() == kMaxTriangles) {
       return BadInput("more triangles than the limit of {}", kMaxTriangles);
     }
     builder_.Add(corners);
@@ -236,7 +284,7 @@ class TextParser {
   }
 
   Cursor cursor_;
-  Mesh& mesh_;
+  StlFile& file_;
   MeshBuilder builder_;
   DecimalMark mark_;
   std::string word_;
@@ -256,24 +304,16 @@ bool HasBinaryStlSize(std::string_view head, int64_t size_bytes) {
              kHeaderBytes + kRecordBytes * DeclaredTriangles(head);
 }
 
-Mesh JoinEqualVertices(const Mesh& mesh) {
-  Mesh joined;
-  MeshBuilder builder(joined);
-  for (const Triangle& t : mesh.triangles)
-    builder.Add(
-        {mesh.vertices[t[0]], mesh.vertices[t[1]], mesh.vertices[t[2]]});
-  return joined;
-}
-
 absl::StatusOr<StlFile> ReadStl(const ByteSource& source) {
   if (source.size == 0) return BadInput("the file is empty");
   MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(source));
   MP_ASSIGN_OR_RETURN(const std::string_view head, cursor.Peek(kHeadBytes));
-  StlFile file;
+  const std::string title = StartOf(head, kTitleBytes);
+  StlFile file{.unit = DeclaredLengthUnit(TextReader(title).NextLine())};
   // Binary files often start with "solid" too, so the size decides.
   MP_RETURN_IF_ERROR(!HasBinaryStlSize(head, source.size) && LooksLikeText(head)
-                         ? TextParser(std::move(cursor), file.mesh).Read()
-                         : ReadBinary(std::move(cursor), source.size, file));
+                         ? TextParser(std::move(cursor), file).Read()
+                         : ReadBinary(std::move(cursor), source, file));
   if (file.mesh.triangles.empty()) {
     return BadInput("the mesh is empty: it has no triangles");
   }

@@ -17,6 +17,8 @@ struct StlFile {
   // repaired.
   Mesh mesh;
   bool binary = false;
+  // What the title gives as the unit of length, if anything.
+  std::string unit;
   std::vector<std::string> warnings;
 };
 
@@ -25,8 +27,6 @@ absl::StatusOr<StlFile> ReadStl(const ByteSource& source);
 
 // Whether a file that starts with `head` has the size that a binary STL would.
 bool HasBinaryStlSize(std::string_view head, int64_t size_bytes);
-
-Mesh JoinEqualVertices(const Mesh& mesh);
 
 std::string WriteBinaryStl(const Mesh& mesh);
 

@@ -52,7 +52,9 @@ Region CloseSeams(Region region) {
 
 }  // namespace
 
-Slicer::Slicer(Mesh mesh) : mesh_(std::move(mesh)) {
+Slicer::Slicer(Mesh mesh, Mesh cutter) : mesh_(std::move(mesh)) {
+  if (!cutter.triangles.empty())
+    cutter_ = std::make_shared<Slicer>(std::move(cutter));
   std::map<int, HeightClass> classes;
   for (uint32_t t = 0; t < mesh_.triangles.size(); ++t) {
     Box3 box;
@@ -104,6 +106,8 @@ MeshSlice Slicer::Slice(double z_mm) const {
       std::count_if(rings.begin(), rings.end(),
                     [](const Ring& r) { return SignedArea(r) > 0; });
   if (outlines > 1) slice.region = CloseSeams(std::move(slice.region));
+  if (cutter_)
+    slice.region = Difference(slice.region, cutter_->Slice(z_mm).region);
   return slice;
 }
 

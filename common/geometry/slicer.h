@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "common/base/region.h"
@@ -46,7 +47,8 @@ struct MeshSlice {
 class Slicer {
  public:
   // `mesh` has been through Repair(), and lies within kMaxCoordinateMm.
-  explicit Slicer(Mesh mesh);
+  // So has `cutter`, which is taken out of each slice.
+  explicit Slicer(Mesh mesh, Mesh cutter = {});
 
   // The union of all shells at height `z_mm`, in the mesh's own coordinates.
   // Where faces lie in the plane, this is the section just above them. A prism
@@ -73,6 +75,7 @@ class Slicer {
 
   Mesh mesh_;
   std::vector<HeightClass> classes_;
+  std::shared_ptr<const Slicer> cutter_;
 };
 
 }  // namespace meltpath

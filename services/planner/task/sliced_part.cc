@@ -22,8 +22,8 @@ void SlicedPart::Add(Part part, const std::string& name) {
   if (part.slices) slices = std::move(part.slices);
   for (PartBody& body : part.bodies) {
     if (body.name.empty()) body.name = name;
-    bodies.push_back(
-        {body.Label(), body.support, body.open, Slicer(std::move(body.mesh))});
+    bodies.push_back({body.Label(), body.support, body.open,
+                      Slicer(std::move(body.mesh), std::move(body.cutter))});
   }
 }
 

@@ -4,6 +4,8 @@
 
 #include <array>
 #include <map>
+#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -11,6 +13,20 @@
 #include "common/text/source.h"
 
 namespace meltpath::three_mf {
+
+// What an element other than a vertex or a triangle counts for in a budget.
+inline constexpr int kLargeElement = 16;
+inline constexpr size_t kMaxNameBytes = 256;
+
+// What a volume is for. Of two that apply, the later one holds.
+enum class Role {
+  kMaterial,
+  kSupport,
+  // It is cut out of its item.
+  kCutter,
+  // It only marks where a slicer's settings change.
+  kModifier
+};
 
 // Where the three axes and the origin go.
 struct Transform {
@@ -31,22 +47,31 @@ struct Transform {
   bool mirrors() const { return Dot(rows[0], Cross(rows[1], rows[2])) < 0; }
 };
 
-// An item, a component or a reference to slices.
+// An item, a component, an alternative or a reference to slices.
 struct Use {
   // Empty for the same model part.
   std::string path;
   int id = 0;
   Transform transform;
+  std::string part_number;
+  bool printable = true;
+  bool alternative = false;
 };
 
 struct Object {
   std::string name;
+  std::string part_number;
+  // In lower case.
   std::string type;
+  Role role = Role::kMaterial;
   Mesh mesh;
   std::vector<Use> components;
-  // -1 for none.
-  int stack = -1;
+  std::optional<Use> stack;
+  // Whether only its slices are fit to build.
   bool low_resolution = false;
+  // Whether only an alternative is, of which those at full resolution are here.
+  bool stand_in = false;
+  std::vector<Use> alternatives;
 };
 
 struct Slice {
@@ -66,11 +91,12 @@ struct Model {
   std::map<int, Object> objects;
   std::map<int, Stack> stacks;
   std::vector<Use> items;
+  std::set<std::string> warnings;
 };
 
 // Each vertex, triangle and other element is taken from `budget`, which all of
-// an archive's model parts share. Toolpaths, beam lattices and any other
-// required extension are refused by name.
+// an archive's model parts share. Extensions that give a shape in
+// another way, and any other that is required, are refused by name.
 absl::StatusOr<Model> ReadModel(Cursor cursor, int64_t& budget);
 
 }  // namespace meltpath::three_mf

@@ -41,6 +41,13 @@ XmlElement::XmlElement(const char* full_name, const char** attributes)
 
 std::string_view XmlElement::Text(std::string_view attribute) const {
   for (const char** pair = attributes_; *pair != nullptr; pair += 2) {
+    if (pair[0] == attribute) return Trim(pair[1]);
+  }
+  return {};
+}
+
+std::string_view XmlElement::TextInAnySpace(std::string_view attribute) const {
+  for (const char** pair = attributes_; *pair != nullptr; pair += 2) {
     if (LocalName(pair[0]) == attribute) return Trim(pair[1]);
   }
   return {};
@@ -74,7 +81,15 @@ absl::Status ReadXml(Cursor cursor, const XmlHandlers& handlers) {
                                 kMaxXmlDepth)
                      : own.handlers.start(XmlElement(name, attributes)));
       },
-      [](void* data, const char*) { --static_cast<Parse*>(data)->depth; });
+      [](void* data, const char* name) {
+        Parse& own = *static_cast<Parse*>(data);
+        --own.depth;
+        own.handlers.end(LocalName(name));
+      });
+  XML_SetCharacterDataHandler(parser.get(), [](void* data, const char* text,
+                                               int length) {
+    static_cast<Parse*>(data)->handlers.text(std::string_view(text, length));
+  });
   XML_SetStartNamespaceDeclHandler(
       parser.get(), [](void* data, const char* prefix, const char* uri) {
         static_cast<Parse*>(data)->handlers.declare(

@@ -4,11 +4,15 @@
 
 #include "absl/strings/match.h"
 #include "common/base/limits.h"
+#include "common/formats/foreign_file.h"
+#include "common/formats/obj_file.h"
+#include "common/formats/part_slicer.h"
 #include "common/formats/stl.h"
-#include "common/geometry/mesh_builder.h"
 #include "common/geometry/repair.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
+#include "common/text/numbers.h"
+#include "common/text/units.h"
 
 namespace meltpath {
 namespace {
@@ -93,6 +97,21 @@ void WarnOfRepairs(const RepairSummary& repairs,
        "merged.");
 }
 
+// Exporters often name a unit that nobody chose, so it is not applied.
+bool WarnOfDeclaredUnit(double mm_per_unit, Part& part) {
+  const double declared_mm = MmPer(part.unit).value_or(mm_per_unit);
+  if (declared_mm == mm_per_unit) return false;
+  part.warnings.push_back(fmt::format(
+      "The file's header gives its unit as {}, but it is read in {}, and so "
+      "measures {}. If the header is right, {}.",
+      Quoted(part.unit), mm_per_unit == 1 ? "millimetres" : "inches",
+      Dimensions(part.bounds),
+      declared_mm == 1            ? "use --units mm"
+      : declared_mm == kMmPerInch ? "use --units inch"
+                                  : "export it again in millimetres"));
+  return true;
+}
+
 void WarnOfUnits(const Box3& bounds, double mm_per_unit,
                  std::vector<std::string>& warnings) {
   const double longest_mm = Longest(bounds.size());
@@ -141,6 +160,40 @@ absl::Status RepairBody(PartBody& body, Part& part) {
   return absl::OkStatus();
 }
 
+// Sets the bounds, and takes the cutters out of the volume and the heights.
+absl::Status CutBodies(Part& part) {
+  Box3 bounds;
+  for (PartBody& body : part.bodies) {
+    Box3 own = Bounds(body.mesh);
+    if (!body.cutter.triangles.empty()) {
+      const Box3 reach = Bounds(body.cutter);
+      if (std::max(Longest(reach.min), Longest(reach.max)) > kMaxCoordinateMm)
+        return BadInput("a negative volume reaches past the limit of {} mm",
+                        kMaxCoordinateMm);
+      if (body.open)
+        return BadInput("{}: a negative volume cannot cut a sheet",
+                        Quoted(body.name));
+      part.triangles += std::ssize(body.cutter.triangles);
+      Repair(body.cutter);
+      const Remainder left = RemainderOf(body);
+      own = left.bounds;
+      if (own.min.x > own.max.x)
+        return BadInput("{}: its negative volumes leave nothing of it",
+                        Quoted(body.name));
+      part.volume_mm3 = Tidied(part.volume_mm3 - left.removed_mm3);
+      part.warnings.push_back(fmt::format(
+          "{}: Its negative volumes take {:.6g} mm³ out of its slices. A "
+          "conversion to STL does not have those cuts.",
+          Quoted(body.name), left.removed_mm3));
+    }
+    if (own.min.x > own.max.x) continue;
+    bounds.Add(own.min);
+    bounds.Add(own.max);
+  }
+  part.bounds = bounds;
+  return absl::OkStatus();
+}
+
 absl::StatusOr<Part> Load(const ByteSource& source, double mm_per_unit,
                           bool support) {
   if (!std::isfinite(mm_per_unit) || mm_per_unit <= 0)
@@ -158,19 +211,37 @@ absl::StatusOr<Part> Load(const ByteSource& source, double mm_per_unit,
   if (part.bodies.empty()) return part;
   for (PartBody& body : part.bodies) {
     body.support |= support;
-    if (has_units) body.mesh = JoinEqualVertices(body.mesh);
     for (Point3& p : body.mesh.vertices) p = mm_per_unit * p;
   }
   MP_RETURN_IF_ERROR(CheckLimits(BoundsOfBodies(part), mm_per_unit));
   part.watertight = true;
   for (PartBody& body : part.bodies) MP_RETURN_IF_ERROR(RepairBody(body, part));
-  // A degenerate triangle that stuck out is gone now.
-  part.bounds = BoundsOfBodies(part);
+  MP_RETURN_IF_ERROR(CutBodies(part));
   if (part.bounds.min.x > part.bounds.max.x)
     return BadInput("the mesh is empty: no triangle has an area");
-  if (!has_units && !support)
+  if (!WarnOfDeclaredUnit(mm_per_unit, part) && !has_units && !support)
     WarnOfUnits(part.bounds, mm_per_unit, part.warnings);
   return part;
+}
+
+absl::StatusOr<Part> Stack(const Part& sliced) {
+  MP_ASSIGN_OR_RETURN(Part part, sliced.stacked());
+  std::erase_if(part.bodies, [](const PartBody& body) {
+    return body.mesh.triangles.empty();
+  });
+  if (part.bodies.empty()) return BadInput("its slices enclose nothing");
+  part.bounds = BoundsOfBodies(part);
+  MP_RETURN_IF_ERROR(CheckLimits(part.bounds, 1));
+  part.warnings.emplace_back(
+      "The solid that the file's slices make is used, and not its mesh.");
+  return part;
+}
+
+bool StartsLikeTextMesh(std::string_view head) {
+  const std::string start = StartOf(head);
+  return StartsLikePly(head) || StartsLikeObj(head) ||
+         (absl::StrContains(start, "solid") &&
+          absl::StrContains(start, "facet") && !start.starts_with("iso-10303"));
 }
 
 }  // namespace
@@ -178,41 +249,52 @@ absl::StatusOr<Part> Load(const ByteSource& source, double mm_per_unit,
 Mesh Part::Solid() const {
   Mesh all;
   for (const PartBody& body : bodies) {
-    if (body.open) continue;
-    const uint32_t first = all.vertices.size();
-    all.vertices.insert(all.vertices.end(), body.mesh.vertices.begin(),
-                        body.mesh.vertices.end());
-    for (const Triangle& t : body.mesh.triangles)
-      all.triangles.push_back({first + t[0], first + t[1], first + t[2]});
+    if (!body.open) Append(body.mesh, all);
   }
   return all;
 }
 
 absl::StatusOr<Part> ReadPart(const ByteSource& source) {
-  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source));
-  if (ZipArchive::Starts(head) && !HasBinaryStlSize(head, source.size)) {
-    MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
-    return ReadThreeMf(archive);
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source, kObjHeadBytes));
+  if (!HasBinaryStlSize(head, source.size)) {
+    if (ZipArchive::Starts(head)) {
+      MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
+      return ReadThreeMf(archive);
+    }
+    if (StartsLikePly(head)) return ReadPly(source);
+    if (StartsLikeObj(head)) return ReadObjMesh(source);
   }
   MP_ASSIGN_OR_RETURN(StlFile file, ReadStl(source));
   Part part{.format = file.binary ? "stl-binary" : "stl-ascii",
+            .unit = file.unit,
             .warnings = std::move(file.warnings)};
   part.bodies.push_back({.mesh = std::move(file.mesh)});
   return part;
 }
 
 bool IsMeshFile(std::string_view bytes) {
-  const std::string start = StartOf(bytes);
   return !LooksLikeText(bytes) || ZipArchive::Starts(bytes) ||
-         (absl::StrContains(start, "solid") &&
-          absl::StrContains(start, "facet"));
+         StartsLikeTextMesh(bytes);
 }
 
 absl::StatusOr<Part> LoadPart(const std::string& name, const ByteSource& source,
                               double mm_per_unit, bool support) {
   absl::StatusOr<Part> part = Load(source, mm_per_unit, support);
-  if (!part.ok()) return At(name, part.status());
-  return part;
+  if (part.ok()) return part;
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source, kObjHeadBytes));
+  const bool known = HasBinaryStlSize(head, source.size) ||
+                     ZipArchive::Starts(head) || StartsLikeTextMesh(head);
+  return At(name,
+            known ? part.status() : NameForeignFile(name, head, part.status()));
+}
+
+absl::StatusOr<Part> LoadSolid(const std::string& name,
+                               const ByteSource& source, double mm_per_unit) {
+  MP_ASSIGN_OR_RETURN(Part part, LoadPart(name, source, mm_per_unit));
+  if (!part.stacked) return part;
+  absl::StatusOr<Part> solid = Stack(part);
+  if (!solid.ok()) return At(name, solid.status());
+  return solid;
 }
 
 }  // namespace meltpath

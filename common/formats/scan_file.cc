@@ -4,6 +4,8 @@
 #include "absl/strings/match.h"
 #include "common/base/lists.h"
 #include "common/formats/cli_reader.h"
+#include "common/formats/foreign_file.h"
+#include "common/formats/obj_file.h"
 #include "common/formats/ovf.h"
 #include "common/formats/part.h"
 #include "common/formats/path_csv.h"
@@ -20,8 +22,9 @@ using ScanReader = absl::StatusOr<ScanFacts> (*)(const ByteSource&,
 
 // Null for what is none of the formats.
 absl::StatusOr<ScanReader> Detect(const ByteSource& source) {
-  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source));
-  if (HasBinaryStlSize(head, source.size)) return nullptr;
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source, kObjHeadBytes));
+  if (HasBinaryStlSize(head, source.size) || StartsLikePly(head))
+    return nullptr;
   if (head.starts_with(kOvfMagic)) return &ReadOvf;
   if (ZipArchive::Starts(head)) {
     MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
@@ -33,9 +36,10 @@ absl::StatusOr<ScanReader> Detect(const ByteSource& source) {
   };
   if (has("$$headerstart")) return &ReadCli;
   if (!LooksLikeText(head)) return StartsLikeObp(head) ? &ReadObp : nullptr;
-  if (has("facet")) return nullptr;
-  if (has("x0_mm") || has("start_s") || has("z_mm")) return &ReadPathCsv;
-  return has("mode") && has("x") && !has("endsolid") ? &ReadTrackFile : nullptr;
+  if (has("facet") || has("endsolid") || StartsLikeObj(head)) return nullptr;
+  if (has("x0_mm") || has("start_s")) return &ReadPathCsv;
+  if (StartsLikeTrackFile(head)) return &ReadTrackFile;
+  return has("z_mm") ? &ReadPathCsv : nullptr;
 }
 
 absl::StatusOr<ScanFacts> ReadSlices(const ByteSource& source,
@@ -48,7 +52,8 @@ absl::StatusOr<ScanFacts> ReadSlices(const ByteSource& source,
   }
   return BadInput(
       "not a toolpath: it is none of path.csv, CLI, ILT, OVF, OBP, or a "
-      "3DThesis or AdditiveFOAM path. A mesh has to be planned first");
+      "3DThesis, AdditiveFOAM or adamantine path. A mesh has to be planned "
+      "first");
 }
 
 absl::StatusOr<ScanFacts> Read(const ByteSource& source,
@@ -59,6 +64,16 @@ absl::StatusOr<ScanFacts> Read(const ByteSource& source,
     return ReadTrackFile(source, defaults, visit);
   MP_ASSIGN_OR_RETURN(const ScanReader read, Detect(source));
   return (read != nullptr ? read : ReadSlices)(source, defaults, visit);
+}
+
+// The readers of tables are also tried on what is of no format that is read.
+absl::Status Explain(const std::string& name, const ByteSource& source,
+                     const absl::Status& failure) {
+  MP_ASSIGN_OR_RETURN(const ScanReader read, Detect(source));
+  if (read != nullptr && read != &ReadTrackFile && read != &ReadPathCsv)
+    return failure;
+  MP_ASSIGN_OR_RETURN(const std::string head, HeadOf(source));
+  return NameForeignFile(name, head, failure);
 }
 
 }  // namespace
@@ -89,7 +104,7 @@ absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
         }
         return visit(std::move(layer));
       });
-  MP_RETURN_IF_ERROR(At(name, facts.status()));
+  if (!facts.ok()) return At(name, Explain(name, source, facts.status()));
   facts->source.format = facts->format;
   facts->source.gives_power = seen.gives_power;
   facts->source.gives_speed = seen.gives_speed;

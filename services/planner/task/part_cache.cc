@@ -21,10 +21,17 @@ PartCache::Loaded PartCache::Keep(
 
 PartCache::Loaded PartCache::Load(ObjectStore& store, const v1::FileRef& file,
                                   const std::string& units) {
-  v1::PlanSpec spec;
-  *spec.mutable_part() = file;
-  spec.set_units(units);
-  return LoadPlate(store, spec);
+  const std::string key =
+      fmt::format("solid {}\n{} {}", units, file.sha256(), file.name());
+  return Keep(key, [&]() -> absl::StatusOr<SlicedPart> {
+    MP_ASSIGN_OR_RETURN(const ByteSource source,
+                        StoredSource(store, InputKey(file.sha256())));
+    MP_ASSIGN_OR_RETURN(Part part,
+                        LoadSolid(file.name(), source, MmPerUnit(units)));
+    SlicedPart solid;
+    solid.Add(std::move(part), file.name());
+    return solid;
+  });
 }
 
 PartCache::Loaded PartCache::LoadPlate(ObjectStore& store,

@@ -20,6 +20,7 @@ class PartCache {
 
   explicit PartCache(ComputePool& pool) : pool_(pool) {}
 
+  // One solid. A 3MF's slices take the place of its meshes.
   Loaded Load(ObjectStore& store, const v1::FileRef& file,
               const std::string& units);
   // All the meshes of a plan.

@@ -4,10 +4,10 @@
 #include <numbers>
 
 #include "common/base/disjoint_sets.h"
+#include "common/formats/foreign_file.h"
 #include "common/formats/outline.h"
-#include "common/formats/part.h"
+#include "common/formats/part_slicer.h"
 #include "common/geometry/pixels.h"
-#include "common/geometry/slicer.h"
 
 namespace meltpath::wire_arc {
 namespace {
@@ -109,10 +109,10 @@ absl::Status FillSolid(const Part& part, const ShapeOptions& options,
   MP_ASSIGN_OR_RETURN(const double cell_mm,
                       ChooseCell(3, part.volume_mm3, options));
   const Point3 corner = part.bounds.min;
-  const Slicer slicer(part.Solid());
+  const PartSlicer slicer(part);
   std::vector<mechanics::Place> places;
   for (int level = 0; (level + 0.5) * cell_mm < part.bounds.size().z; ++level) {
-    ForEachPixel(slicer.Slice(corner.z + (level + 0.5) * cell_mm).region,
+    ForEachPixel(slicer.Slice(corner.z + (level + 0.5) * cell_mm),
                  {corner.x, corner.y}, cell_mm, [&](int column, int row) {
                    places.push_back({column, row, level});
                  });
@@ -134,22 +134,30 @@ double WallTurn(const Mesh& mesh) {
   return std::abs(turn) > 1.57079 ? std::numbers::pi / 2 : turn;
 }
 
+Part LaidDown(Part part, double turn) {
+  for (PartBody& body : part.bodies) {
+    for (Mesh* mesh : {&body.mesh, &body.cutter}) {
+      for (Point3& p : mesh->vertices)
+        p = {std::cos(turn) * p.x + std::sin(turn) * p.y, p.z,
+             std::sin(turn) * p.x - std::cos(turn) * p.y};
+    }
+  }
+  return part;
+}
+
 absl::Status FillMesh(const Part& part, const ShapeOptions& options,
                       Shape& shape) {
   if (options.model == Model::kSolid) return FillSolid(part, options, shape);
   // Laid down, so that the slicer cuts through the wall's middle.
-  Mesh laid = part.Solid();
-  const double turn = WallTurn(laid);
-  for (Point3& p : laid.vertices)
-    p = {std::cos(turn) * p.x + std::sin(turn) * p.y, p.z,
-         std::sin(turn) * p.x - std::cos(turn) * p.y};
-  const Box3 box = Bounds(laid);
+  const double turn = WallTurn(part.Solid());
+  const Part laid = LaidDown(part, turn);
+  const Box3 box = Bounds(laid.Solid());
   const Point3 size = box.size();
   const bool forced = options.model == Model::kWall;
   if (!forced && size.z > kThinShare * std::min(size.x, size.y))
     return FillSolid(part, options, shape);
   const double middle_mm = (box.min.z + box.max.z) / 2;
-  const Region outline = Slicer(std::move(laid)).Slice(middle_mm).region;
+  const Region outline = PartSlicer(laid).Slice(middle_mm);
   const bool even =
       std::abs(Area(outline) * size.z / part.volume_mm3 - 1) < 0.1;
   if (!forced && !even) return FillSolid(part, options, shape);
@@ -189,10 +197,12 @@ absl::StatusOr<Shape> LoadShape(const std::string& name, std::string_view bytes,
   std::optional<Part> part;
   if (IsMeshFile(bytes)) {
     MP_ASSIGN_OR_RETURN(part,
-                        LoadPart(name, SourceOf(bytes), options.mm_per_unit));
+                        LoadSolid(name, SourceOf(bytes), options.mm_per_unit));
   }
   Shape shape;
-  MP_RETURN_IF_ERROR(At(name, FillShape(part, bytes, options, shape)));
+  const absl::Status status = FillShape(part, bytes, options, shape);
+  MP_RETURN_IF_ERROR(
+      At(name, part ? status : NameForeignFile(name, bytes, status)));
   return shape;
 }
 

@@ -109,6 +109,8 @@ absl::StatusOr<Region> ReadOutline(std::string_view bytes) {
   MP_ASSIGN_OR_RETURN(const JsonValue* outline, root.Need("outline_mm"));
   MP_RETURN_IF_ERROR(AddRing(*outline, region));
   if (const JsonValue* holes = root.Find("holes_mm")) {
+    if (holes->type != JsonValue::Type::kList && holes->text != "null")
+      return holes->Fault("holes_mm must be a list, as [[[x, y], ...], ...]");
     for (const JsonValue& hole : holes->items)
       MP_RETURN_IF_ERROR(AddRing(hole, region));
   }

@@ -2,8 +2,10 @@
 
 #include "absl/strings/ascii.h"
 #include "common/base/lists.h"
+#include "common/formats/foreign_file.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
+#include "common/text/rows.h"
 #include "common/text/table.h"
 
 namespace meltpath {
@@ -38,15 +40,29 @@ absl::Status ReadMove(TableRow& row, const Graph& graph, Route& route) {
   return absl::OkStatus();
 }
 
-absl::Status ReadVisits(std::string text, const Graph& graph, int passes,
-                        Route& route) {
+// Blanks out the titles before a '[', and the marks between the numbers.
+absl::Status LeaveOnlyVisits(std::string& text) {
   const size_t open = text.find('[');
+  const size_t titles = open == std::string::npos ? 0 : open + 1;
+  for (TextReader lines(std::string_view(text).substr(0, titles));
+       !lines.done();) {
+    if (!IsRowOfNumbers(lines.NextLine(), 3)) continue;
+    return BadInput(
+        "line {}: numbers stand before the '['; put them within it, or put # "
+        "before them",
+        lines.line());
+  }
   for (size_t i = 0; i < text.size(); ++i) {
-    const bool title =
-        open != std::string::npos && i <= open && text[i] != '\n';
-    if (title || text[i] == ']' || text[i] == ',' || text[i] == ';')
+    if ((i < titles && text[i] != '\n') || text[i] == ']' || text[i] == ',' ||
+        text[i] == ';')
       text[i] = ' ';
   }
+  return absl::OkStatus();
+}
+
+absl::Status ReadVisits(std::string text, const Graph& graph, int passes,
+                        Route& route) {
+  MP_RETURN_IF_ERROR(LeaveOnlyVisits(text));
   std::vector<int> used(graph.edges());
   TextReader words(text);
   int last = -1;
@@ -83,7 +99,7 @@ std::string RouteCsv(const Route& route) {
 absl::StatusOr<Route> ReadRoute(const std::string& name, std::string_view bytes,
                                 const Graph& graph, int passes) {
   const absl::StatusOr<std::string> text = DecodeText(bytes);
-  MP_RETURN_IF_ERROR(At(name, text.status()));
+  MP_RETURN_IF_ERROR(At(name, NameForeignFile(name, bytes, text.status())));
   Route route;
   const bool table =
       absl::AsciiStrToLower(text->substr(0, 4096)).find("kind") !=
@@ -91,9 +107,10 @@ absl::StatusOr<Route> ReadRoute(const std::string& name, std::string_view bytes,
   const auto take = [&](TableRow& row, bool&) {
     return ReadMove(row, graph, route);
   };
-  MP_RETURN_IF_ERROR(
-      At(name, table ? ReadTable(SourceOf(bytes), kRouteColumns, take)
-                     : ReadVisits(*text, graph, passes, route)));
+  const absl::Status status =
+      table ? ReadTable(SourceOf(bytes), kRouteColumns, take)
+            : ReadVisits(*text, graph, passes, route);
+  MP_RETURN_IF_ERROR(At(name, NameForeignFile(name, bytes, status)));
   if (route.empty()) return BadInput("{}: the route has no moves", name);
   return route;
 }

@@ -4,8 +4,9 @@
 
 #include "common/base/disjoint_sets.h"
 #include "common/base/lists.h"
-#include "common/formats/part.h"
-#include "common/geometry/slicer.h"
+#include "common/formats/foreign_file.h"
+#include "common/formats/obj_file.h"
+#include "common/formats/part_slicer.h"
 #include "common/graph/graph_files.h"
 #include "common/route/frame_solver.h"
 #include "common/spec/kinds.h"
@@ -41,31 +42,25 @@ absl::Status CheckPieces(const Graph& graph, const std::vector<bool>& anchors,
   return absl::OkStatus();
 }
 
-absl::Status CheckSize(const Graph& graph, int most_edges,
-                       std::vector<std::string>& warnings) {
+absl::Status CheckSize(const Graph& graph, int most_edges) {
   if (graph.edges() == 0) return BadInput("the graph has no edges");
   if (graph.edges() > most_edges) {
     return BadInput(
         "the graph has {} edges, and the limit for this process is {}",
         graph.edges(), most_edges);
   }
-  int unused = 0;
   for (int node = 0; node < graph.nodes(); ++node) {
-    unused += graph.links(node).empty() ? 1 : 0;
     if (graph.links(node).size() > kMaxValence) {
       return BadInput("node {} has {} edges, and the limit is {}", node,
                       graph.links(node).size(), kMaxValence);
     }
   }
-  if (unused > 0)
-    warnings.push_back(
-        fmt::format("{} nodes have no edge, and are not visited.", unused));
   return absl::OkStatus();
 }
 
 absl::Status CheckFibre(RouteInput& input) {
   const Graph& graph = input.problem.graph;
-  MP_RETURN_IF_ERROR(CheckSize(graph, kMaxFibreEdges, input.warnings));
+  MP_RETURN_IF_ERROR(CheckSize(graph, kMaxFibreEdges));
   DisjointSets pieces(graph.nodes());
   for (int edge = 0; edge < graph.edges(); ++edge)
     pieces.Join(graph.ends(edge)[0], graph.ends(edge)[1]);
@@ -82,7 +77,7 @@ absl::Status CheckFibre(RouteInput& input) {
 absl::Status SetUpWireframe(GraphFile& file, RouteInput& input) {
   Problem& problem = input.problem;
   const Graph& graph = problem.graph;
-  MP_RETURN_IF_ERROR(CheckSize(graph, kMaxStruts, input.warnings));
+  MP_RETURN_IF_ERROR(CheckSize(graph, kMaxStruts));
   v1::Wireframe& frame = *input.spec.mutable_wireframe();
   const Strut usual;
   if (!frame.has_strut_diameter_mm())
@@ -138,13 +133,11 @@ absl::StatusOr<std::vector<Point3>> LayerNodes(std::string_view bytes,
   const v1::RouteSpec& spec = input.spec;
   MP_ASSIGN_OR_RETURN(
       const Part part,
-      LoadPart(spec.graph().name(), SourceOf(bytes), MmPerUnit(spec.units())));
+      LoadSolid(spec.graph().name(), SourceOf(bytes), MmPerUnit(spec.units())));
   input.warnings = part.warnings;
   input.from_mesh = true;
-  const Region region =
-      Slicer(part.Solid())
-          .Slice(part.bounds.min.z + (spec.layer() - 0.5) * spec.layer_mm())
-          .region;
+  const Region region = PartSlicer(part).Slice(
+      part.bounds.min.z + (spec.layer() - 0.5) * spec.layer_mm());
   const std::string place =
       fmt::format("{}: layer {}", spec.graph().name(), spec.layer());
   if (region.empty()) {
@@ -160,6 +153,9 @@ absl::StatusOr<std::vector<Point3>> LayerNodes(std::string_view bytes,
 
 absl::Status SetUpProblem(GraphFile file, RouteInput& input) {
   Problem& problem = input.problem;
+  const int welded = WeldNodes(file);
+  for (const std::string& warning : file.warnings)
+    input.warnings.push_back(warning);
   if (problem.process == Process::kMetal) {
     if (file.has_edges)
       return BadInput(
@@ -174,6 +170,12 @@ absl::Status SetUpProblem(GraphFile file, RouteInput& input) {
   if (!file.has_edges)
     return BadInput("a node list needs its edges; give edge_list");
   problem.graph = Graph(std::move(file.nodes), file.edges);
+  int unused = -welded;
+  for (int node = 0; node < problem.graph.nodes(); ++node)
+    unused += problem.graph.links(node).empty() ? 1 : 0;
+  if (unused > 0)
+    input.warnings.push_back(
+        fmt::format("{} nodes have no edge, and are not visited.", unused));
   return problem.process == Process::kFibre ? CheckFibre(input)
                                             : SetUpWireframe(file, input);
 }
@@ -192,15 +194,16 @@ absl::StatusOr<RouteInput> LoadRouteInput(const v1::RouteSpec& given,
   MP_ASSIGN_OR_RETURN(const std::string bytes,
                       ReadObject(store, InputKey(spec.graph().sha256())));
   GraphFile file;
-  if (!IsMeshFile(bytes)) {
+  const bool metal = input.problem.process == Process::kMetal;
+  if (!IsMeshFile(bytes) || (!metal && StartsLikeObj(bytes))) {
     MP_ASSIGN_OR_RETURN(file, ReadGraphFile(name, bytes));
-  } else if (input.problem.process == Process::kMetal) {
+  } else if (metal) {
     MP_ASSIGN_OR_RETURN(file.nodes, LayerNodes(bytes, input));
   } else {
-    return BadInput(
-        "{}: only metal takes a solid; give a node list, an OBJ file or a "
-        "frame in JSON",
-        name);
+    const absl::Status solid = BadInput(
+        "only metal takes a solid; give a node list, an OBJ file or a frame in "
+        "JSON");
+    return At(name, NameForeignFile(name, bytes, solid));
   }
   if (spec.has_edge_list()) {
     if (file.has_edges)

@@ -31,6 +31,7 @@ bool WriteAll(const ToolpathLayer& layer) {
 void ParseGraphs(std::string_view bytes) {
   absl::StatusOr<GraphFile> file = ReadGraphFile("in", bytes);
   Count(file.status());
+  if (file.ok()) WeldNodes(*file);
   GraphFile nodes = *ReadGraphFile("nodes", "0 0 0\n1 0 0\n0 1 0\n");
   Count(ReadEdgeList("in", bytes, nodes));
   Count(ReadRoute("in", bytes,
@@ -52,7 +53,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Count(ReadScanFile("in", source, {200, 1200, 0.03, 5000},
                      meltpath::test::WriteAll)
             .status());
-  Count(LoadPart("in", source).status());
+  Count(LoadSolid("in", source).status());
   // A changed archive seldom passes its checksums, so its XML is also tried
   // bare.
   int64_t budget = 100'000;

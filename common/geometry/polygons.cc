@@ -85,6 +85,15 @@ Ring KeepFarPoints(const Ring& path, double squared_tolerance) {
   return kept;
 }
 
+Region Clipped(clipper::ClipType type, const Region& a, const Region& b) {
+  clipper::Paths paths;
+  clipper::Clipper clip;
+  clip.AddPaths(ToPaths(a), clipper::ptSubject, true);
+  clip.AddPaths(ToPaths(b), clipper::ptClip, true);
+  clip.Execute(type, paths, clipper::pftNonZero);
+  return ToRegion(paths);
+}
+
 }  // namespace
 
 Region Fill(const std::vector<Ring>& rings) {
@@ -96,12 +105,11 @@ Region Fill(const std::vector<Ring>& rings) {
 }
 
 Region Difference(const Region& region, const Region& removed) {
-  clipper::Paths paths;
-  clipper::Clipper clip;
-  clip.AddPaths(ToPaths(region), clipper::ptSubject, true);
-  clip.AddPaths(ToPaths(removed), clipper::ptClip, true);
-  clip.Execute(clipper::ctDifference, paths, clipper::pftNonZero);
-  return ToRegion(paths);
+  return Clipped(clipper::ctDifference, region, removed);
+}
+
+Region Intersection(const Region& a, const Region& b) {
+  return Clipped(clipper::ctIntersection, a, b);
 }
 
 Region Offset(const Region& region, double distance_mm) {

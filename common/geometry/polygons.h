@@ -17,6 +17,7 @@ inline constexpr double kGridMm = 1e-5;
 Region Fill(const std::vector<Ring>& rings);
 
 Region Difference(const Region& region, const Region& removed);
+Region Intersection(const Region& a, const Region& b);
 
 // Moves every boundary outward, or inward if `distance_mm` is negative. Corners
 // stay sharp down to 60 degrees, and sharper ones are cut square.

@@ -24,6 +24,13 @@ TEST(Fill, DoesNotDependOnOrderOrWinding) {
   EXPECT_EQ(Fill({Ring(b.rbegin(), b.rend()), a}), (Region{a, b}));
 }
 
+TEST(Intersection, KeepsHoles) {
+  EXPECT_DOUBLE_EQ(
+      Area(Intersection(SquareWithHole(), {Rectangle({3, 3}, {12, 7})})),
+      7 * 4 - 2 * 2);
+  EXPECT_TRUE(Intersection(SquareWithHole(), {}).empty());
+}
+
 TEST(Pieces, KeepHolesWithTheirOutlines) {
   Region region = SquareWithHole();
   region.push_back(Rectangle({4.5, 4.5}, {5.5, 5.5}));

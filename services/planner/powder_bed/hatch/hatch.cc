@@ -6,6 +6,7 @@
 #include "common/base/limits.h"
 #include "common/base/range.h"
 #include "common/geometry/polygons.h"
+#include "common/geometry/segment_grid.h"
 #include "services/planner/powder_bed/hatch/patterns.h"
 #include "services/planner/powder_bed/hatch/scanlines.h"
 
@@ -30,11 +31,48 @@ void AddContours(const Region& pass, LayerScan& scan) {
   }
 }
 
+// Starts a ring `share` of its length farther round. That makes a new corner,
+// unless there is one within `snap_mm`.
+void MoveStart(double share, double snap_mm, Ring& ring) {
+  double left_mm = share * Perimeter({ring});
+  for (size_t i = 0; i < ring.size(); ++i) {
+    const Vector side{ring[i], ring[(i + 1) % ring.size()]};
+    const double length_mm = side.length();
+    if (left_mm > length_mm) {
+      left_mm -= length_mm;
+      continue;
+    }
+    size_t start = i + 1;
+    if (std::min(left_mm, length_mm - left_mm) >= snap_mm) {
+      ring.insert(ring.begin() + start,
+                  Rounded(Between(side.from, side.to, left_mm / length_mm)));
+    } else if (left_mm < length_mm / 2) {
+      start = i;
+    }
+    std::rotate(ring.begin(), ring.begin() + start, ring.end());
+    return;
+  }
+}
+
+void MoveStarts(const HatchOptions& options, std::vector<Ring>& contours) {
+  // So that the passes around one boundary do not start side by side.
+  constexpr double kSharePerContour = std::numbers::sqrt2 - 1;
+  const double snap_mm =
+      std::max(options.hatch_mm, options.min_vector_mm + kRoundingMm);
+  double share = options.contour_start.value_or(0);
+  for (Ring& ring : contours) {
+    MoveStart(share - std::floor(share), snap_mm, ring);
+    share += kSharePerContour;
+  }
+}
+
 // How a slice is shared out, apart from its contours.
 struct Layout {
   Region hatched;
   std::vector<Region> walls;
   double wall_width_mm = 0;
+  // What the outermost contour encloses.
+  Region contoured;
 };
 
 Layout LayOutWithoutContours(const Region& slice, double hatch_mm) {
@@ -69,7 +107,8 @@ Layout LayOutWithContours(const Region& slice, const HatchOptions& options,
   AddContours(pass, scan);
   Layout layout{{},
                 ThinWalls(slice, pass, offset_mm),
-                std::max(2 * offset_mm, options.hatch_mm)};
+                std::max(2 * offset_mm, options.hatch_mm),
+                pass};
   Region inside = Offset(pass, -half_mm);
   for (int i = 1; i < options.contours && !inside.empty(); ++i) {
     pass = inset(inside, half_mm);
@@ -96,6 +135,10 @@ absl::Status HatchOptions::Validate() const {
   if (!std::isfinite(angle_deg)) {
     return BadInput("angle_deg is {}; use a finite value", angle_deg);
   }
+  const double most_mm =
+      pattern == Pattern::kLines ? kMaxPartMm : island_mm / 2;
+  MP_RETURN_IF_ERROR(CheckRange("overlap_mm", overlap_mm, {0, most_mm}));
+  MP_RETURN_IF_ERROR(CheckRange("min_vector_mm", min_vector_mm, {0, most_mm}));
   MP_RETURN_IF_ERROR(CheckRange("contours", contours, {0, 1000}));
   return CheckRange("contour_offset_mm", contour_offset_mm, {0, kMaxPartMm});
 }
@@ -115,6 +158,7 @@ absl::StatusOr<LayerScan> HatchLayer(const Region& slice,
     scan.features.push_back(std::move(track.feature));
     ++scan.thin_features;
   }
+  if (options.contour_start) MoveStarts(options, scan.contours);
   size_t vectors = 0;
   for (const Feature& feature : scan.features)
     vectors += feature.vectors.size();

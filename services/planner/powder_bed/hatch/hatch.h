@@ -2,11 +2,13 @@
 
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "common/base/region.h"
 #include "common/base/status.h"
 #include "common/toolpath/feature.h"
+#include "common/toolpath/toolpath.h"
 
 namespace meltpath::planner {
 
@@ -23,6 +25,12 @@ struct HatchOptions {
   int contours = 1;
   // How far inside the boundary the first pass runs.
   double contour_offset_mm = 0.05;
+  // How far round a contour starts, as a share of its length from its leftmost
+  // corner. Each further one starts farther round. Unset, all start there.
+  std::optional<double> contour_start;
+  // PlanSpec in plan.proto explains these.
+  double overlap_mm = 0;
+  double min_vector_mm = 0;
 
   absl::Status Validate() const;
 };
@@ -37,10 +45,16 @@ struct LayerScan {
   // the turned frame.
   Lattice lattice;
   // This many of the last features are tracks along walls too thin for a
-  // contour or for hatching. They do not follow the lattice.
+  // contour, for hatching or for the shortest vector. They do not follow the
+  // lattice.
   int thin_features = 0;
   // Area of walls too thin even for such a track.
   double unscanned_mm2 = 0;
+  // Of each feature, if the layer has skins.
+  std::vector<ExposureKind> kinds;
+  // If it has a downskin: for each contour, whether the side from each corner
+  // lies in it.
+  std::vector<std::vector<bool>> overhangs;
 };
 
 // INVALID_ARGUMENT for bad options, or past kMaxFeaturesPerLayer or

@@ -81,6 +81,44 @@ class Snake {
   bool backward_ = false;
 };
 
+// A cell's share of the lines that cross it.
+struct CellWindow {
+  Span range;
+  // How far a line that goes on into the next cell is carried past each end.
+  double before_mm = 0;
+  double after_mm = 0;
+  // A line is not cut at an end if that would leave a shorter piece. The side
+  // that has more of it takes it all.
+  double least_mm = 0;
+
+  void Append(const Spans& spans, Spans& out) const {
+    auto span = std::partition_point(
+        spans.begin(), spans.end(), [&](Span s) { return s.to <= range.from; });
+    for (; span != spans.end() && span->from < range.to; ++span) {
+      const Span part{
+          Moved(*span, range.from)
+              .value_or(std::max(span->from, range.from - before_mm)),
+          Moved(*span, range.to)
+              .value_or(std::min(span->to, range.to + after_mm))};
+      if (part.length() <= 0) continue;
+      if (!out.empty() && out.back().to >= part.from) {
+        out.back().to = part.to;
+      } else {
+        out.push_back(part);
+      }
+    }
+  }
+
+  // The end of `span` that a border moves to, if it is too close to one.
+  std::optional<double> Moved(Span span, double border) const {
+    const double left_mm = border - span.from;
+    const double right_mm = span.to - border;
+    const double shorter_mm = std::min(left_mm, right_mm);
+    if (shorter_mm <= 0 || shorter_mm >= least_mm) return std::nullopt;
+    return left_mm < right_mm ? span.from : span.to;
+  }
+};
+
 Region Transposed(Region region) {
   for (Ring& ring : region) {
     for (Point& p : ring) std::swap(p.x, p.y);
@@ -97,6 +135,8 @@ class Board {
   Board(const Region& area, Point size, const HatchOptions& options)
       : chequered_(options.pattern == Pattern::kChessboard),
         hatch_mm_(options.hatch_mm),
+        overlap_mm_(options.overlap_mm),
+        min_vector_mm_(options.min_vector_mm),
         rulers_{Ruler(size.x, options.island_mm),
                 Ruler(size.y, chequered_ ? options.island_mm : size.y)},
         scanlines_{Scanlines(area, hatch_mm_),
@@ -243,15 +283,48 @@ class Board {
     }
   }
 
+  int AxisOf(CellId host) const {
+    return chequered_ ? (host[0] + host[1]) % 2 : 0;
+  }
+
+  // How far the lines of a cell run on into the next one, which lies `step`
+  // cells along them.
+  double OverrunMm(CellId id, int step) const {
+    const CellId host = *cells_.at(id).host;
+    const int axis = AxisOf(host);
+    const Span range = rulers_[axis].Range(id[axis]);
+    id[axis] += step;
+    const auto next = cells_.find(id);
+    if (overlap_mm_ == 0 || next == cells_.end()) return 0;
+    const CellId other = *next->second.host;
+    if (other == host) return 0;
+    if (AxisOf(other) == axis) return overlap_mm_ / 2;
+    // Its lines run along the seam, so these make all of the overlap, from the
+    // edge of its nearest track.
+    const Comb comb(rulers_[axis].Range(other[axis]), hatch_mm_);
+    const double border = step > 0 ? range.to : range.from;
+    const double lines = step * (border - comb.first) / hatch_mm_;
+    const double gap_mm = (std::ceil(lines) - lines - 0.5) * hatch_mm_;
+    return std::max(0.0, gap_mm + overlap_mm_);
+  }
+
   // The host's lines carry on through its guests, in length and in spacing.
   Feature HatchHost(CellId host, const Frame& frame) const {
-    const int axis = chequered_ ? (host[0] + host[1]) % 2 : 0;
+    const int axis = AxisOf(host);
     const Ruler& bands = rulers_[1 - axis];
     const int band = host[1 - axis];
     const Comb comb(bands.Range(band), hatch_mm_);
     std::vector<CellId> members = cells_.at(host).guests;
     members.push_back(host);
     std::sort(members.begin(), members.end());
+    std::vector<CellWindow> windows;
+    windows.reserve(members.size());
+    for (const CellId member : members) {
+      // Only a stripe's neighbour has the same lines, and can take a piece.
+      windows.push_back({rulers_[axis].Range(member[axis]),
+                         OverrunMm(member, -1), OverrunMm(member, 1),
+                         chequered_ ? 0 : min_vector_mm_});
+    }
     const int extra = members.size() > 1 && chequered_
                           ? static_cast<int>(bands.pitch / hatch_mm_ / 2) + 1
                           : 0;
@@ -264,13 +337,12 @@ class Board {
       const bool own = line >= 0 && line < comb.count;
       const int line_band = own ? band : bands.Index(across);
       spans.clear();
-      for (const CellId member : members) {
-        if (member[1 - axis] != line_band) continue;
-        const Span window = rulers_[axis].Range(member[axis]);
+      for (size_t i = 0; i < members.size(); ++i) {
+        if (members[i][1 - axis] != line_band) continue;
         if (own) {
-          AppendWithin(cuts_[axis][band][line], window, spans);
+          windows[i].Append(cuts_[axis][band][line], spans);
         } else {
-          AppendWithin(scanlines_[axis].Cut(across), window, spans);
+          windows[i].Append(scanlines_[axis].Cut(across), spans);
         }
       }
       snake.AddLine(across, spans, feature);
@@ -280,6 +352,8 @@ class Board {
 
   bool chequered_;
   double hatch_mm_;
+  double overlap_mm_;
+  double min_vector_mm_;
   std::array<Ruler, 2> rulers_;
   std::array<Scanlines, 2> scanlines_;
   // By axis, band and line.

@@ -5,18 +5,12 @@
 
 namespace meltpath::planner {
 
-void AppendWithin(const Spans& spans, Span window, Spans& out) {
-  auto span = std::partition_point(spans.begin(), spans.end(),
-                                   [&](Span s) { return s.to <= window.from; });
-  for (; span != spans.end() && span->from < window.to; ++span) {
-    const Span part{std::max(span->from, window.from),
-                    std::min(span->to, window.to)};
-    if (!out.empty() && out.back().to == part.from) {
-      out.back().to = part.to;
-    } else {
-      out.push_back(part);
-    }
-  }
+Span Stretched(Span span, double length_mm, Span room) {
+  if (span.length() >= length_mm) return span;
+  const double centred = (span.from + span.to - length_mm) / 2;
+  const double from =
+      std::max(room.from, std::min(centred, room.to - length_mm));
+  return {from, from + length_mm};
 }
 
 Scanlines::Scanlines(const Region& region, double spacing_mm)

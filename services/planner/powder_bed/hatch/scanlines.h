@@ -11,6 +11,8 @@ namespace meltpath::planner {
 
 // Shorter marks melt nothing that their neighbours do not.
 inline constexpr double kShortestMarkMm = 1e-3;
+// Rounding its ends shortens a vector by less than this.
+inline constexpr double kRoundingMm = 2e-4;
 
 struct Span {
   double from;
@@ -22,8 +24,9 @@ struct Span {
 // Ascending and disjoint.
 using Spans = std::vector<Span>;
 
-// Appends the parts of `spans` that lie within `window`.
-void AppendWithin(const Spans& spans, Span window, Spans& out);
+// `span` if it has `length_mm`, and otherwise one of that length, as nearly
+// around it as `room` allows. The room is at least that long.
+Span Stretched(Span span, double length_mm, Span room);
 
 // Finds where lines along x lie inside a region. A cut costs about as much as
 // the crossings it finds.

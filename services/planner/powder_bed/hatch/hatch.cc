@@ -9,6 +9,7 @@
 #include "common/geometry/segment_grid.h"
 #include "services/planner/powder_bed/hatch/patterns.h"
 #include "services/planner/powder_bed/hatch/scanlines.h"
+#include "services/planner/powder_bed/hatch/skins.h"
 
 namespace meltpath::planner {
 namespace {
@@ -144,7 +145,8 @@ absl::Status HatchOptions::Validate() const {
 }
 
 absl::StatusOr<LayerScan> HatchLayer(const Region& slice,
-                                     const HatchOptions& options) {
+                                     const HatchOptions& options,
+                                     const Skins& skins) {
   MP_RETURN_IF_ERROR(options.Validate());
   LayerScan scan;
   const Layout layout = options.contours == 0
@@ -159,6 +161,8 @@ absl::StatusOr<LayerScan> HatchLayer(const Region& slice,
     ++scan.thin_features;
   }
   if (options.contour_start) MoveStarts(options, scan.contours);
+  if (!skins.empty())
+    DivideBySkins(skins, slice, layout.hatched, options, scan);
   size_t vectors = 0;
   for (const Feature& feature : scan.features)
     vectors += feature.vectors.size();

@@ -9,6 +9,7 @@
 #include "common/base/status.h"
 #include "common/toolpath/feature.h"
 #include "common/toolpath/toolpath.h"
+#include "services/planner/powder_bed/hatch/skin_finder.h"
 
 namespace meltpath::planner {
 
@@ -60,6 +61,7 @@ struct LayerScan {
 // INVALID_ARGUMENT for bad options, or past kMaxFeaturesPerLayer or
 // kMaxVectorsPerLayer.
 absl::StatusOr<LayerScan> HatchLayer(const Region& slice,
-                                     const HatchOptions& options);
+                                     const HatchOptions& options,
+                                     const Skins& skins = {});
 
 }  // namespace meltpath::planner

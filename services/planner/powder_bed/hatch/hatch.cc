@@ -9,6 +9,7 @@
 #include "common/geometry/segment_grid.h"
 #include "services/planner/powder_bed/hatch/patterns.h"
 #include "services/planner/powder_bed/hatch/scanlines.h"
+#include "services/planner/powder_bed/hatch/short_vectors.h"
 #include "services/planner/powder_bed/hatch/skins.h"
 
 namespace meltpath::planner {
@@ -159,6 +160,10 @@ absl::StatusOr<LayerScan> HatchLayer(const Region& slice,
     if (track.feature.vectors.empty()) continue;
     scan.features.push_back(std::move(track.feature));
     ++scan.thin_features;
+  }
+  if (options.min_vector_mm > 0) {
+    const Region& contoured = options.contours == 0 ? slice : layout.contoured;
+    ReplaceShortVectors({layout.hatched, contoured, slice}, options, scan);
   }
   if (options.contour_start) MoveStarts(options, scan.contours);
   if (!skins.empty())

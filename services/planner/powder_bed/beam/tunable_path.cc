@@ -23,6 +23,12 @@ bool IsHatching(const Exposure& e) {
   return IsMark(e) && (IsHatch(e.kind) || e.kind == ExposureKind::kSupport);
 }
 
+// A skin keeps the beam that it was given. The model knows only solid metal.
+bool IsCore(const Exposure& e) {
+  return IsHatching(e) && e.kind != ExposureKind::kDownskin &&
+         e.kind != ExposureKind::kUpskin;
+}
+
 bool IsContour(const Exposure& e) {
   return IsMark(e) && e.kind == ExposureKind::kContour;
 }
@@ -77,7 +83,7 @@ Exposure Segment::Expose(const Setting& with, double& clock_s) const {
 absl::StatusOr<TunablePath> TunablePath::Cut(
     std::span<const Exposure> exposures, const TuneOptions& tuning) {
   const auto wanted =
-      std::any_of(exposures.begin(), exposures.end(), IsHatching) ? IsHatching
+      std::any_of(exposures.begin(), exposures.end(), IsHatching) ? IsCore
                                                                   : IsContour;
   double pieces = 0;
   for (const Exposure& e : exposures) {

@@ -10,6 +10,7 @@ namespace meltpath {
 namespace {
 
 constexpr int kMaxPlateFiles = 500;
+constexpr int kSkinLayers = 2;
 
 // Some fields select another, or change its default.
 void SelectByOthers(v1::PlanSpec& spec) {
@@ -83,6 +84,55 @@ absl::Status ResolveOrderRules(v1::PlanSpec& spec) {
                     {spec.min_neighbour_s(), kMaxLayerSeconds});
 }
 
+absl::Status ResolveHatching(v1::PlanSpec& spec) {
+  if (!spec.has_downskin_layers() &&
+      (spec.has_downskin_power_w() || spec.has_downskin_speed_mm_s() ||
+       spec.has_downskin_contour_power_w() ||
+       spec.has_downskin_contour_speed_mm_s()))
+    spec.set_downskin_layers(kSkinLayers);
+  if (!spec.has_upskin_layers() &&
+      (spec.has_upskin_power_w() || spec.has_upskin_speed_mm_s()))
+    spec.set_upskin_layers(kSkinLayers);
+  if (spec.has_skin_angle_deg() && !spec.has_downskin_layers() &&
+      !spec.has_upskin_layers()) {
+    return BadInput("skin_angle_deg needs a downskin or an upskin");
+  }
+  if (spec.pattern() == "lines") return absl::OkStatus();
+  for (const auto& [field, mm] :
+       {std::pair("overlap_mm", spec.overlap_mm()),
+        std::pair("min_vector_mm", spec.min_vector_mm())}) {
+    if (mm <= spec.island_mm() / 2) continue;
+    return BadInput("{} is {}; use at most half of island_mm, which is {}",
+                    field, mm, spec.island_mm());
+  }
+  return absl::OkStatus();
+}
+
+// Edges lay a whole layer out anew, with one beam.
+absl::Status CheckEdgeHatching(const v1::PlanSpec& spec) {
+  if (spec.edges() == "none") return absl::OkStatus();
+  if (spec.downskin_layers() > 0 || spec.upskin_layers() > 0) {
+    return BadInput(
+        "edges is {}, which keeps one beat for whole lines at one speed; it "
+        "cannot give a downskin or an upskin its own beam",
+        spec.edges());
+  }
+  if (spec.has_contour_power_w() || spec.has_contour_speed_mm_s() ||
+      spec.contours_first()) {
+    return BadInput(
+        "edges is {}, which scans the contours last and with the beam of the "
+        "hatching; leave out contours_first, contour_power_w and "
+        "contour_speed_mm_s",
+        spec.edges());
+  }
+  if (spec.edges() == "build-up" && spec.min_vector_mm() > 0) {
+    return BadInput(
+        "min_vector_mm cannot be kept by the edges build-up, whose extra "
+        "passes are as short as the edges that they warm");
+  }
+  return absl::OkStatus();
+}
+
 // Edges and tuning set a layer's timing once it is ordered.
 absl::Status CheckTiming(const v1::PlanSpec& spec) {
   const bool edges = spec.edges() != "none";
@@ -149,6 +199,8 @@ absl::Status ApplyRules(v1::PlanSpec& spec) {
   MP_RETURN_IF_ERROR(ResolvePolicy(spec));
   MP_RETURN_IF_ERROR(ResolveOrderRules(spec));
   MP_RETURN_IF_ERROR(CheckTiming(spec));
+  MP_RETURN_IF_ERROR(ResolveHatching(spec));
+  MP_RETURN_IF_ERROR(CheckEdgeHatching(spec));
   if (!spec.has_tuning()) return absl::OkStatus();
   return ApplyTuningRules(spec.material_properties().liquidus_k(),
                           spec.initial_k(), *spec.mutable_tuning());

@@ -79,6 +79,12 @@ double Build::ThicknessMm(int layer, int count) const {
   return own_mm >= 0.001 ? own_mm : count * spec_.layer_mm();
 }
 
+bool Build::OnPlate(int layer) const {
+  // Some files start with an empty layer of no thickness.
+  return layer <= (part_->file ? part_->file->chunks(0) : 1) ||
+         TopMm(layer - 1) <= TopMm(0);
+}
+
 MeshSlice Build::Slice(int layer) const {
   if (!part_->file) return part_->Slice(MiddleMm(layer));
   // Below its first layer, a file is taken to go straight down.
@@ -91,6 +97,9 @@ HatchOptions Build::Hatching(int layer) const {
   HatchOptions options = options_.plate.hatching;
   options.angle_deg =
       std::fmod(spec_.angle_deg() + (layer - 1) * spec_.rotate_deg(), 360);
+  // Steps of the golden ratio keep a start away from all the recent ones.
+  if (options_.moving_start)
+    options.contour_start = (layer - 1) * std::numbers::phi;
   return options;
 }
 

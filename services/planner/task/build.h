@@ -39,6 +39,9 @@ class Build {
   double TopMm(int layer) const;
   // Of `count` layers, of which `layer` is the highest.
   double ThicknessMm(int layer, int count) const;
+  // Whether the layer rests on the base. A file is taken to go straight down
+  // from its first layer.
+  bool OnPlate(int layer) const;
   // In the meshes' own coordinates.
   double MiddleMm(int layer) const {
     return part_->bounds.min.z + (layer - 0.5) * spec_.layer_mm();

@@ -17,6 +17,9 @@ struct PlanOptions {
 
   Material material;
   PlateOptions plate;
+  SkinOptions skins;
+  // Whether the start of contours moves from layer to layer.
+  bool moving_start;
   FindOptions finding;
   OrderOptions ordering;
   OrderLimits limits;

@@ -1,6 +1,7 @@
 #include "services/planner/jobs/plan/layer_reader.h"
 
 #include "common/formats/layer_codec.h"
+#include "common/geometry/polygons.h"
 #include "services/planner/jobs/plan/ingest.h"
 #include "services/planner/powder_bed/features/find_features.h"
 #include "services/planner/powder_bed/features/solid.h"
@@ -29,6 +30,17 @@ std::vector<PlatePiece> PiecesOfContours(const ToolpathLayer& layer) {
   return pieces;
 }
 
+// Parts that touch are fused, so one that rests on another has no face there.
+// Supports are cut away, and the face above them is a surface like any other.
+Region SolidOfParts(const std::vector<PlatePiece>& pieces) {
+  Region rings;
+  for (const PlatePiece& piece : pieces) {
+    if (!piece.support)
+      rings.insert(rings.end(), piece.region.begin(), piece.region.end());
+  }
+  return pieces.size() > 1 ? Fill(rings) : rings;
+}
+
 }  // namespace
 
 absl::StatusOr<ToolpathLayer> LayerReader::Stored(int layer) {
@@ -50,37 +62,68 @@ absl::StatusOr<ToolpathLayer> LayerReader::Stored(int layer) {
   return ReadPackedLayer(*cursor_);
 }
 
-absl::StatusOr<UnorderedLayer> LayerReader::Get(int layer) {
+absl::StatusOr<LayerReader::Section> LayerReader::ReadSection(int layer) {
   const SlicedPart& part = build_.part();
-  UnorderedLayer made;
-  std::vector<PlatePiece> pieces;
+  Section section;
+  if (layer > build_.layers()) return section;
   if (part.file) {
-    made.slice = build_.Slice(layer);
-    MP_ASSIGN_OR_RETURN(ToolpathLayer stored, Stored(layer));
-    if (build_.reorders()) {
-      made.arrangement =
-          FindFeatures(std::move(stored), build_.options().finding);
-      made.arrangement.turn_s = build_.beam().speeds.turn_s;
-      return made;
-    }
-    pieces = PiecesOfContours(stored);
+    section.slice = build_.Slice(layer);
+    MP_ASSIGN_OR_RETURN(const ToolpathLayer stored, Stored(layer));
+    section.pieces = PiecesOfContours(stored);
   } else {
     const double z_mm = build_.MiddleMm(layer);
     std::vector<MeshSlice> slices = part.SliceEach(z_mm);
     for (int i = 0; i < std::ssize(slices); ++i) {
       const SlicedPart::Body& body = part.bodies[i];
-      pieces.push_back(
+      section.pieces.push_back(
           {i + 1, body.support, slices[i].region,
            body.open ? body.slicer.Tracks(z_mm) : std::vector<Ring>()});
     }
-    made.slice = SlicedPart::Join(std::move(slices));
+    section.slice = SlicedPart::Join(std::move(slices));
   }
+  if (build_.options().skins.any()) {
+    section.level = {SolidOfParts(section.pieces), build_.ThicknessMm(layer, 1),
+                     build_.OnPlate(layer)};
+  }
+  return section;
+}
+
+absl::Status LayerReader::ReadAround(int layer) {
+  const SkinOptions& skins = build_.options().skins;
+  int lowest = layer;
+  while (lowest > layer - skins.down_layers && !build_.OnPlate(lowest))
+    --lowest;
+  sections_.erase(sections_.begin(), sections_.lower_bound(lowest));
+  for (int other = lowest; other <= layer + skins.up_layers; ++other) {
+    if (sections_.contains(other)) continue;
+    MP_ASSIGN_OR_RETURN(Section section, ReadSection(other));
+    sections_.emplace(other, std::move(section));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<UnorderedLayer> LayerReader::Get(int layer) {
+  if (build_.reorders()) {
+    MP_ASSIGN_OR_RETURN(ToolpathLayer stored, Stored(layer));
+    UnorderedLayer made{
+        build_.Slice(layer),
+        FindFeatures(std::move(stored), build_.options().finding)};
+    made.arrangement.turn_s = build_.beam().speeds.turn_s;
+    return made;
+  }
+  MP_RETURN_IF_ERROR(ReadAround(layer));
+  const Skins skins =
+      skins_.At(layer, [&](int other) -> const SkinFinder::Level& {
+        return sections_.at(other).level;
+      });
+  const Section& section = sections_.at(layer);
   PlateOptions options = build_.options().plate;
   options.hatching = build_.Hatching(layer);
   options.steady = build_.steady();
-  MP_ASSIGN_OR_RETURN(made.arrangement, HatchPlate(layer, build_.TopMm(layer),
-                                                   std::move(pieces), options));
-  return made;
+  MP_ASSIGN_OR_RETURN(
+      Arrangement arrangement,
+      HatchPlate(layer, build_.TopMm(layer), section.pieces, options, skins));
+  return UnorderedLayer{section.slice, std::move(arrangement)};
 }
 
 }  // namespace meltpath::planner

@@ -28,6 +28,15 @@ std::string OrderLines(const v1::Job& job) {
                     summary.added_time_percent());
 }
 
+std::string SkinLine(const char* name, const v1::SkinSummary& skin,
+                     const v1::PlanSummary& summary) {
+  return fmt::format(
+      "  {:<16}{:.1f}% of the marked length, on {} layer{}\n", name,
+      skin.layers() > 0 ? 100 * skin.mark_length_mm() / summary.mark_length_mm()
+                        : 0,
+      skin.layers(), skin.layers() == 1 ? "" : "s");
+}
+
 std::string SummarisePlanJob(const v1::Job& job) {
   const v1::PlanSummary& summary = job.summary().plan();
   std::string text = OrderLines(job);
@@ -39,6 +48,10 @@ std::string SummarisePlanJob(const v1::Job& job) {
   if (!summary.parts().empty())
     text += fmt::format("  Plate           {} parts and supports\n",
                         summary.parts_size());
+  if (summary.has_downskin())
+    text += SkinLine("Downskin", summary.downskin(), summary);
+  if (summary.has_upskin())
+    text += SkinLine("Upskin", summary.upskin(), summary);
   if (summary.planned().has_deformation_um())
     text += fmt::format(
         "  Deformation     {:.4g} µm while scanning; sequential {:.4g} µm\n",

@@ -14,6 +14,39 @@
 namespace meltpath::planner {
 namespace {
 
+// Before tuning cuts the vectors into segments.
+void RecordHatching(const Build& build, PlannedLayer& planned,
+                    v1::PlannedRange& range) {
+  if (build.reorders()) return;
+  const Arrangement& given = planned.arrangement;
+  const double min_vector_mm = build.spec().min_vector_mm();
+  double downskin_mm = 0;
+  double upskin_mm = 0;
+  int short_vectors = 0;
+  for (int feature = 0; feature < std::ssize(given.features); ++feature) {
+    const FeatureSpan& span = given.features[feature];
+    double length_mm = 0;
+    for (size_t i = span.begin; i < span.end; ++i) {
+      const Exposure& e = given.layer.exposures[i];
+      const double mm = Distance(e.from, e.to);
+      length_mm += mm;
+      short_vectors += mm < min_vector_mm ? 1 : 0;
+    }
+    const ExposureKind kind = given.layer.exposures[span.begin].kind;
+    if (kind == ExposureKind::kDownskin) {
+      downskin_mm += length_mm;
+      if (planned.evidence) planned.evidence->add_downskin_features(feature);
+    } else if (kind == ExposureKind::kUpskin) {
+      upskin_mm += length_mm;
+      if (planned.evidence) planned.evidence->add_upskin_features(feature);
+    }
+  }
+  const SkinOptions& skins = build.options().skins;
+  if (skins.down_layers > 0) range.add_downskin_mm(downskin_mm);
+  if (skins.up_layers > 0) range.add_upskin_mm(upskin_mm);
+  if (min_vector_mm > 0) range.add_short_vectors(short_vectors);
+}
+
 void Record(PlannedLayer& planned, v1::PlannedRange& range) {
   const ToolpathLayer& toolpath = planned.toolpath;
   AddAll(planned.warnings, range.mutable_warnings());
@@ -104,6 +137,7 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
         NoteLosses(*FindScanFormat(name), planned.toolpath,
                    build.reorders() ? build.part().file->format() : "", losses);
       }
+      RecordHatching(build, planned, result);
       Record(planned, result);
       return absl::OkStatus();
     });

@@ -73,6 +73,24 @@ void AddPlate(const v1::PlanAssembly& assembly, const v1::PlannedRange& whole,
   proof.set_format(assembly.reordered_format());
 }
 
+v1::SkinSummary SumSkin(std::span<const double> layers_mm) {
+  v1::SkinSummary sum;
+  for (const double mm : layers_mm) {
+    sum.set_layers(sum.layers() + (mm > 0 ? 1 : 0));
+    sum.set_mark_length_mm(sum.mark_length_mm() + mm);
+  }
+  return sum;
+}
+
+void AddHatching(const v1::PlannedRange& whole, v1::PlanSummary& summary) {
+  if (!whole.downskin_mm().empty())
+    *summary.mutable_downskin() = SumSkin(ToVector(whole.downskin_mm()));
+  if (!whole.upskin_mm().empty())
+    *summary.mutable_upskin() = SumSkin(ToVector(whole.upskin_mm()));
+  for (const int count : whole.short_vectors())
+    summary.set_short_vectors(summary.short_vectors() + count);
+}
+
 // Unless the tally is empty. In `text`, {0} is its largest value, and {1} says
 // where.
 void Warn(const v1::LayerTally& tally, const char* text,
@@ -139,6 +157,14 @@ void AddWarnings(const v1::PlannedRange& whole, v1::PlanResult& result) {
        "Walls too thin to scan, up to {0:.3g} mm2 a layer, were left out on "
        "{1}.",
        result);
+  v1::LayerTally cramped;
+  for (int i = 0; i < whole.short_vectors_size(); ++i)
+    Tally(whole.layers(i).layer(), whole.short_vectors(i), cramped);
+  Warn(cramped,
+       "Hatch vectors shorter than min_vector_mm remain on {1}, up to {0:.0f} "
+       "a layer. The part has no room for a longer one there, and would be "
+       "unmelted without them.",
+       result);
 }
 
 }  // namespace
@@ -157,6 +183,9 @@ void Join(const v1::PlannedRange& next, v1::PlannedRange& whole) {
   whole.mutable_evidence()->MergeFrom(next.evidence());
   whole.mutable_vectors()->MergeFrom(next.vectors());
   whole.mutable_mark_length_mm()->MergeFrom(next.mark_length_mm());
+  whole.mutable_downskin_mm()->MergeFrom(next.downskin_mm());
+  whole.mutable_upskin_mm()->MergeFrom(next.upskin_mm());
+  whole.mutable_short_vectors()->MergeFrom(next.short_vectors());
   whole.mutable_piece_bytes()->MergeFrom(next.piece_bytes());
   whole.mutable_piece_sha256()->MergeFrom(next.piece_sha256());
   whole.mutable_layer_files()->MergeFrom(next.layer_files());
@@ -178,6 +207,7 @@ v1::PlanResult MakePlanResult(const v1::PlanAssembly& assembly,
   *result.mutable_input() = assembly.spec().part();
   *result.mutable_summary() = Summarise(whole, assembly.spec().layer_mm());
   AddPlate(assembly, whole, *result.mutable_summary());
+  AddHatching(whole, *result.mutable_summary());
   *result.mutable_warnings() = assembly.warnings();
   for (const std::string& loss :
        std::set(whole.losses().begin(), whole.losses().end()))

@@ -42,6 +42,10 @@ void WarnOfDoubts(const Build& build, const Survey& survey,
                     layer));
     break;
   }
+  const PlanOptions& options = build.options();
+  const bool sets_contours = options.plate.contour_beam ||
+                             options.plate.contours_first ||
+                             options.moving_start;
   if (build.reorders()) {
     const v1::PlanSpec usual = *Resolve(v1::PlanSpec());
     if (spec.pattern() != usual.pattern() ||
@@ -49,12 +53,17 @@ void WarnOfDoubts(const Build& build, const Survey& survey,
         spec.angle_deg() != usual.angle_deg() ||
         spec.rotate_deg() != usual.rotate_deg() ||
         spec.contours() != usual.contours() || spec.has_support_power_w() ||
-        spec.has_support_speed_mm_s()) {
+        spec.has_support_speed_mm_s() || sets_contours || options.skins.any() ||
+        spec.overlap_mm() > 0 || spec.min_vector_mm() > 0) {
       warnings.emplace_back(
           "The file has hatches, and is only re-ordered. The settings for "
-          "hatching and for supports do not change it.");
+          "hatching, skins, contours and supports do not change it.");
     }
     return;
+  }
+  if (spec.contours() == 0 && sets_contours) {
+    warnings.emplace_back(
+        "contours is 0, so the settings for contours have no effect.");
   }
   if (spec.contours() > 0 && spec.contour_offset_mm() > 3 * spec.hatch_mm()) {
     warnings.push_back(fmt::format(

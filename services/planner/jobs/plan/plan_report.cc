@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "common/report/chart.h"
 #include "common/report/format.h"
+#include "common/wire/layer_wire.h"
 #include "services/planner/task/figures.h"
+#include "services/planner/task/plan_options.h"
 
 namespace meltpath::planner {
 namespace {
@@ -19,6 +22,8 @@ using report::Headline;
 
 // Smaller changes would be shown as 0.0%.
 constexpr double kLeastPercent = 0.05;
+
+constexpr int kSkinMapPixels = 360;
 
 constexpr const char* kSequentialLabel = "Sequential";
 
@@ -236,6 +241,54 @@ std::string Describe(const v1::LayerResult& layer, bool reordered) {
   return text + ".";
 }
 
+// A panel for the core and one for each skin that the layer has.
+report::Html SkinMaps(const v1::PlanSpec& spec,
+                      const v1::LayerEvidence& evidence) {
+  struct Zone {
+    const char* name;
+    Beam beam;
+    std::vector<int> features;
+  };
+  const PlateOptions plate = PlanOptions(spec).plate;
+  std::vector<Zone> zones = {
+      {"Downskin", plate.downskin_beam, ToVector(evidence.downskin_features())},
+      {"Upskin", plate.upskin_beam, ToVector(evidence.upskin_features())}};
+  std::set<int> skin(zones[0].features.begin(), zones[0].features.end());
+  skin.insert(zones[1].features.begin(), zones[1].features.end());
+  Zone& core = *zones.insert(zones.begin(), {"Core", plate.beam});
+  for (int feature = 0; feature < evidence.features_size(); ++feature) {
+    if (!skin.contains(feature)) core.features.push_back(feature);
+  }
+
+  report::MapFigure figure = {
+      .title = "Core and skins",
+      .caption =
+          "Where the hatching has each beam. Solid supports are drawn "
+          "with the core.",
+      .scale_title = "Power over speed (J/mm)",
+      .outline = FromProto(evidence.outline()).value_or(Region())};
+  figure.scale.range = {0, 0};
+  for (const Zone& zone : zones) {
+    if (zone.features.empty()) continue;
+    const double j_mm = zone.beam.power_w / zone.beam.speeds.mark_mm_s;
+    figure.scale.range.Add(j_mm);
+    report::Raster raster =
+        report::BlankRaster(Bounds(figure.outline), kSkinMapPixels);
+    for (const int feature : zone.features) {
+      const auto& xy = evidence.features(feature).vectors_mm();
+      for (int i = 0; i + 3 < xy.size(); i += 4) {
+        PaintTrack(raster, {xy[i], xy[i + 1]}, {xy[i + 2], xy[i + 3]},
+                   spec.hatch_mm(), static_cast<float>(j_mm));
+      }
+    }
+    figure.panels.push_back(
+        {fmt::format("{}: {:g} W at {:g} mm/s", zone.name, zone.beam.power_w,
+                     zone.beam.speeds.mark_mm_s),
+         std::move(raster)});
+  }
+  return Draw(figure);
+}
+
 // One layer's order, temperatures and non-uniformity.
 void AddLayerSection(report::Page& page, const v1::PlanResult& result,
                      const v1::LayerEvidence& evidence) {
@@ -255,6 +308,8 @@ void AddLayerSection(report::Page& page, const v1::PlanResult& result,
   if (layer != result.layers().end())
     page.AddParagraph(Describe(*layer, Reordered(result.spec())));
 
+  if (evidence.downskin_features_size() + evidence.upskin_features_size() > 0)
+    page.AddRow({SkinMaps(result.spec(), evidence)});
   std::vector<Shown> orders = {{kSequentialLabel, evidence.sequential()}};
   if (Reordered(result.spec())) {
     orders.push_back({PlannedLabel(result), evidence.planned()});
@@ -265,11 +320,18 @@ void AddLayerSection(report::Page& page, const v1::PlanResult& result,
 }
 
 report::Table ToolpathTable(const v1::PlanSummary& summary) {
-  return FigureTable(
+  report::Table table = FigureTable(
       "Toolpath",
       {{"Features", FormatCount(summary.features())},
        {"Vectors", FormatCount(summary.vectors())},
        {"Marked length (m)", FormatNumber(summary.mark_length_mm() / 1000)}});
+  const auto add_skin = [&](const char* label, const v1::SkinSummary& skin) {
+    table.rows.push_back({label, FormatNumber(skin.mark_length_mm() / 1000)});
+  };
+  if (summary.has_downskin())
+    add_skin("Of that, downskin (m)", summary.downskin());
+  if (summary.has_upskin()) add_skin("Of that, upskin (m)", summary.upskin());
+  return table;
 }
 
 void AddExplanation(report::Page& page) {

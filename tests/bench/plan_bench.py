@@ -7,6 +7,7 @@ one thread, a smaller part, or the mesh's volume.
 import argparse
 import itertools
 import json
+import math
 import os
 import subprocess
 import sys
@@ -24,12 +25,16 @@ from harness import boxes_stl  # noqa: E402
 
 REAL_PARTS = ("nist_test_artifact.stl", "cantilever_part.stl", "peregrine_p5_part.stl")
 ORDERS = ("smartscan", "best")
+SKINS = ("--downskin-power-w", "100", "--downskin-layers", "3", "--upskin-layers", "3")
+# The artefact's range has the top of its base, which is its largest skin.
+SKIN_RANGES = {"nist_test_artifact.stl": "186:205", "peregrine_p5_part.stl": "1:300"}
 
 
 @dataclass
 class Run:
     seconds: float
     peak_mib: float
+    cpu_seconds: float
     result: dict[str, Any]
 
     @property
@@ -47,7 +52,7 @@ class Bench:
         with tempfile.TemporaryDirectory(dir=self.folder) as out:
             cost = measure([self.program, "plan", part, "--out", out, *flags])
             result = json.loads(Path(out, "result.json").read_text())
-        return Run(cost.seconds, cost.peak_mib, result)
+        return Run(cost.seconds, cost.peak_mib, cost.cpu_seconds, result)
 
     def plan(self, part: Path, *flags: str, threads: int = 2) -> Run:
         """The fastest of several runs."""
@@ -59,6 +64,23 @@ class Bench:
         """Writes a square box as a text STL."""
         path = self.folder / f"box-{side_mm}-{height_mm}.stl"
         path.write_text(boxes_stl(((0, 0, 0), (side_mm, side_mm, height_mm))))
+        return path
+
+    def discus(self) -> Path:
+        """Writes two shallow cones, base to base: a part with a skin on every layer."""
+        angles = [2 * math.pi * (i % 128) / 128 for i in range(129)]
+        rings = [
+            [f"vertex {r * math.cos(a)} {r * math.sin(a)} {z}\n" for a in angles]
+            for r, z in ((1, 0), (5, 0), (15, 2), (5, 4), (1, 4), (1, 0))
+        ]
+        facets = (
+            f"facet normal 0 0 0\nouter loop\n{corners}endloop\nendfacet\n"
+            for low, high in itertools.pairwise(rings)
+            for i in range(128)
+            for corners in (low[i] + low[i + 1] + high[i + 1], low[i] + high[i + 1] + high[i])
+        )
+        path = self.folder / "discus.stl"
+        path.write_text(f"solid discus\n{''.join(facets)}endsolid discus\n")
         return path
 
 
@@ -81,6 +103,24 @@ def threads(bench: Bench, parts: Sequence[Path]) -> Iterable[str]:
             f"{part.stem}, `{order}` | {one.seconds:.2f} | {two.seconds:.2f} | "
             f"{one.seconds / two.seconds:.2f} | "
             f"{'yes' if one.result == two.result else 'NO'}"
+        )
+
+
+def skins(bench: Bench, parts: Sequence[Path]) -> Iterable[str]:
+    seams = ("--contour-power-w", "150", "--overlap-mm", "0.08", "--min-vector-mm", "0.3")
+    for part, order in itertools.product(parts, ("sequential", "best")):
+        flags = ("--order", order, "--layers", SKIN_RANGES.get(part.name, "1:"))
+        # In turns, so that the machine's drift falls on all three alike.
+        rounds = [
+            [bench.once(part, flags + more) for more in ((), SKINS, SKINS + seams)]
+            for _ in range(bench.repeats)
+        ]
+        plain_s, skins_s, all_s = (min(r.cpu_seconds for r in runs) for runs in zip(*rounds))
+        summary = rounds[0][1].summary
+        layers = (summary[skin].get("layers", 0) for skin in ("downskin", "upskin"))
+        yield (
+            f"{part.stem}, `{order}` | {summary['layers']} | {', '.join(map(str, layers))} | "
+            f"{plain_s:.2f} | {skins_s / plain_s:.2f} | {all_s / plain_s:.2f}"
         )
 
 
@@ -126,6 +166,7 @@ def main() -> None:
     parser.add_argument("program", type=Path, help="the meltpath program")
     parser.add_argument("example", type=Path, help="a part to use without the corpus")
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--skins-only", action="store_true", help="print only that table")
     args = parser.parse_args()
 
     corpus = os.environ.get("MELTPATH_CORPUS")
@@ -133,6 +174,13 @@ def main() -> None:
     real = [Path(corpus, "stl", name) for name in REAL_PARTS] if corpus else meshes
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(args.program, Path(folder), args.repeats)
+        table(
+            "part and order | layers | with downskin, upskin | plain, CPU s | with skins"
+            " | with all shop options",
+            skins(bench, [*dict.fromkeys([args.example, *real]), bench.discus()]),
+        )
+        if args.skins_only:
+            return
         table(
             "part and order | layers | beam s | plan s | times faster than the beam"
             " | peak MiB | non-uniformity | added time",

@@ -15,12 +15,14 @@ list(TRANSFORM services REPLACE "(.+)" "${generated}/meltpath/v1/\\1.grpc.pb.cc"
 set(sources ${message_sources} ${service_sources})
 list(TRANSFORM sources REPLACE "\\.cc$" ".h" OUTPUT_VARIABLE headers)
 
+# Not CMAKE_LINKER, which may be lld, and that cannot guess a blob's architecture.
+find_program(MELTPATH_GNU_LD NAMES ld.bfd ld REQUIRED)
 add_custom_command(
   OUTPUT ${sources} ${headers} ${generated}/protos.o
   COMMAND protobuf::protoc -I ${CMAKE_CURRENT_SOURCE_DIR} --cpp_out=${generated}
           --grpc_out=${generated} --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>
           --descriptor_set_out=${generated}/protos.pb --include_source_info ${protos}
-  COMMAND ${CMAKE_LINKER} -r -b binary -z noexecstack -o protos.o protos.pb
+  COMMAND ${MELTPATH_GNU_LD} -r -b binary -z noexecstack -o protos.o protos.pb
   WORKING_DIRECTORY ${generated}
   DEPENDS ${protos}
   COMMENT "Generating code from the protos")

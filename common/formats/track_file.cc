@@ -192,6 +192,8 @@ class TrackFileReader {
     reach_mm_ = std::max({reach_mm_, std::abs(to.x), std::abs(to.y)});
     const bool factor = units_.power == TrackUnits::Power::kFactor;
     const bool line = row[kTrackMode] == 0;
+    if (line && power > 0)
+      least_speed_ = std::min(least_speed_, row[kTrackPace]);
     return {row[kTrackMode], to, factor ? power * defaults_.power_w : power,
             row[kTrackPace] * (line ? units_.mm_s : units_.seconds)};
   }
@@ -212,6 +214,15 @@ class TrackFileReader {
   void AddDoubts(bool whole) {
     if (units_.source == TrackUnits::Source::kAssumed || HasUnlikelyReach())
       warnings_.push_back(DoubtOfLengths() + '.');
+    // Hardly any beam melts faster than this.
+    constexpr double kLikelyMS = 20;
+    if (!units_.states_speed && least_speed_ > kLikelyMS &&
+        std::isfinite(least_speed_)) {
+      warnings_.push_back(
+          fmt::format("The column of speeds has no unit, so its slowest line "
+                      "runs at {} m/s. To say otherwise, head it Vel(mm/s).",
+                      least_speed_));
+    }
     if (left_out_ > 0) {
       warnings_.push_back(fmt::format(
           "The last {} of its {} rows lie past the end that the file declares, "
@@ -245,6 +256,7 @@ class TrackFileReader {
   Tracker tracker_;
   std::vector<std::string> warnings_;
   double most_power_ = 0;
+  double least_speed_ = INFINITY;
   double reach_mm_ = 0;
   bool ended_ = false;
   int64_t left_out_ = 0;

@@ -13,6 +13,9 @@ using Power = TrackUnits::Power;
 constexpr std::array<double, 3> kInMillimetres = {1, 1, 1};
 constexpr std::array<double, 3> kInMetres = {1000, 1000, 1000};
 
+constexpr std::string_view kFactorNames =
+    "pmod powermod powermodifier powerfactor powermultiplier";
+
 absl::Status UnknownUnit(const std::string& unit, const Heading& heading,
                          const char* known) {
   return BadInput("the unit {} of the column {} is unknown; use {}",
@@ -23,6 +26,7 @@ absl::Status ReadPaceUnits(const Heading& heading, TrackUnits& units) {
   for (const std::string& unit : heading.units) {
     if (const std::optional<double> mm_s = MmPerSecondPer(unit)) {
       units.mm_s = *mm_s;
+      units.states_speed = true;
     } else if (const std::optional<double> seconds = SecondsPer(unit)) {
       units.seconds = *seconds;
     } else {
@@ -34,9 +38,8 @@ absl::Status ReadPaceUnits(const Heading& heading, TrackUnits& units) {
 }
 
 absl::Status ReadPowerUnit(const Heading& heading, TrackUnits& units) {
-  const bool modifier = IsOneOf(
-      heading.name, "pmod powermod powermodifier powerfactor powermultiplier");
-  units.power = modifier ? Power::kFactor : Power::kEither;
+  units.power =
+      IsOneOf(heading.name, kFactorNames) ? Power::kFactor : Power::kEither;
   for (const std::string& unit : heading.units) {
     const std::optional<double> watts = WattsPer(unit);
     if (!watts && unit != "%")
@@ -67,8 +70,14 @@ absl::StatusOr<TrackUnits> TrackUnitsOf(const RowReader& rows,
                                         const std::string& program,
                                         std::vector<std::string>& warnings) {
   TrackUnits units;
-  const Heading& power = *rows.heading(kTrackPower);
-  const Heading& pace = *rows.heading(kTrackPace);
+  Heading power = *rows.heading(kTrackPower);
+  Heading pace = *rows.heading(kTrackPace);
+  // A column's own units come later, and so count. A factor has none.
+  for (const std::string& unit : rows.other_units()) {
+    Heading& heading = WattsPer(unit) ? power : pace;
+    if (!IsOneOf(heading.name, kFactorNames))
+      heading.units.insert(heading.units.begin(), unit);
+  }
   MP_ASSIGN_OR_RETURN(const auto mm, rows.MmPerUnit(kTrackX));
   MP_RETURN_IF_ERROR(ReadPowerUnit(power, units));
   MP_RETURN_IF_ERROR(ReadPaceUnits(pace, units));
@@ -96,8 +105,11 @@ absl::StatusOr<TrackUnits> TrackUnitsOf(const RowReader& rows,
   }
   const bool metres = adamantine || units.power == Power::kWatts;
   units.mm = metres ? kInMetres : kInMillimetres;
-  units.source = adamantine || foam ? TrackUnits::Source::kProgramsOwnHeader
-                                    : TrackUnits::Source::kAssumed;
+  // 3DThesis writes "Pmod", so with that spelling metres are a guess.
+  const bool own =
+      foam || (adamantine && (power.text != "Pmod" || rows.declared_rows()));
+  units.source = own ? TrackUnits::Source::kProgramsOwnHeader
+                     : TrackUnits::Source::kAssumed;
   return units;
 }
 

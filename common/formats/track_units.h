@@ -41,6 +41,7 @@ struct TrackUnits {
   // Watts, or the factor, for a 1 in the column.
   double power_scale = 1;
   double mm_s = 1000;
+  bool states_speed = false;
   double seconds = 1;
 };
 

@@ -17,6 +17,10 @@ constexpr size_t kMaxHeaderBytes = 4096;
 constexpr std::string_view kFillers =
     "axis beam coord coordinate id index laser node or per pos position scan";
 
+// Units that are not read, and must not pass for a part of a name.
+constexpr std::string_view kForeignUnits =
+    "mil mils thou yd km px pixel pixels ips ipm hp";
+
 // Separators within quotes or brackets part nothing.
 std::vector<std::string> CellsOf(std::string_view line,
                                  std::string_view separators) {
@@ -93,7 +97,8 @@ Heading HeadingOf(const std::string& cell,
     const std::string& word = words[i];
     if (i > 0 && (word == "per" || (word == "in" && i + 1 < words.size())))
       continue;
-    const bool unit = i > 0 && (IsUnit(word) || word == "%");
+    const bool unit =
+        i > 0 && (IsUnit(word) || word == "%" || IsOneOf(word, kForeignUnits));
     if (unit) {
       AddUnit(word, after_unit, heading);
     } else {
@@ -168,23 +173,27 @@ std::vector<Heading> HeadingsOf(std::string_view line,
   return best;
 }
 
-// Of a line such as "- mm mm mm W m/s"; empty for any other.
+// Of a line such as "- mm mm mm W m/s", which is mostly units; empty for any
+// other.
 std::vector<std::string> UnitRowOf(std::string_view line) {
   const size_t separator = line.find_first_of(";,");
   std::vector<std::string> units;
-  bool any = false;
+  int known = 0;
+  int unknown = 0;
   for (const std::string& cell :
        CellsOf(line, separator == std::string_view::npos
                          ? " \t"
                          : line.substr(separator, 1))) {
-    const std::vector<std::string> words = WordsOf(cell, "/%");
-    if (words.size() > 1 ||
-        (words.size() == 1 && !IsUnit(words[0]) && words[0] != "%"))
-      return {};
-    units.push_back(words.empty() ? "" : words[0]);
-    any |= !words.empty();
+    std::vector<std::string> words = WordsOf(cell, "/%");
+    std::erase_if(words, [](const std::string& word) {
+      return IsOneOf(word, "0 1 0/1 or n/a none");
+    });
+    if (words.size() > 1) return {};
+    const std::string& unit = units.emplace_back(words.empty() ? "" : words[0]);
+    if (IsOneOf(unit, "unit units")) return {};
+    if (!unit.empty()) ++(IsUnit(unit) || unit == "%" ? known : unknown);
   }
-  return any ? units : std::vector<std::string>();
+  return known > 2 * unknown ? units : std::vector<std::string>();
 }
 
 // Whether other words stand between names that are out of their order.
@@ -226,6 +235,10 @@ void HeaderFinder::Consider(std::string_view line, bool comment) {
           : measured || (named >= 2 && 2 * named >= headings.size());
   if (std::string unit = DeclaredLengthUnit(line); !unit.empty())
     length_unit_ = std::move(unit);
+  if (!header) {
+    const std::vector<std::string> units = DeclaredOtherUnits(line);
+    other_units_.insert(other_units_.end(), units.begin(), units.end());
+  }
   if (!header || named < ColumnsNamed(headings_)) return;
   line_ = Trim(line);
   headings_ = std::move(headings);

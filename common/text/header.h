@@ -45,6 +45,8 @@ class HeaderFinder {
   const std::string& line() const { return line_; }
   // What a title gave as the unit of length, if anything.
   const std::string& length_unit() const { return length_unit_; }
+  // And as those of speed, time and power.
+  const std::vector<std::string>& other_units() const { return other_units_; }
 
   // A comment comes without its mark.
   void Consider(std::string_view line, bool comment);
@@ -65,6 +67,7 @@ class HeaderFinder {
   std::vector<Heading> headings_;
   std::vector<std::string> unit_row_;
   std::string length_unit_;
+  std::vector<std::string> other_units_;
 };
 
 }  // namespace meltpath

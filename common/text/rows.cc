@@ -12,8 +12,11 @@ namespace {
 
 // Columns that say nothing about what is built.
 constexpr std::string_view kRemarks =
-    "comment comments description edge edgeid id index label name note notes "
+    "comment comments description edge edgeid id index note notes "
     "remark remarks";
+// Nor do these, unless they are numbers that another file goes by.
+constexpr std::string_view kLabels = "label name";
+constexpr char kTitleHint[] = ". If this is a title, put # before it";
 
 void SplitAt(std::string_view line, std::string_view separators,
              bool skip_empty, std::vector<std::string_view>& fields) {
@@ -78,7 +81,10 @@ bool IsRowOfNumbers(std::string_view line, size_t columns) {
     if (run == columns) return true;
     in_window += run > 0 && i < window ? 1 : 0;
   }
-  if (words.size() == columns) return 2 * in_window >= columns;
+  if (words.size() == columns)
+    return 2 * in_window > columns ||
+           (2 * in_window == columns &&
+            (columns == 2 || LooksLikeNumber(words[0])));
   return 2 * in_window > window && LooksLikeNumber(words[0]);
 }
 
@@ -125,12 +131,11 @@ absl::Status RowReader::CheckWidth() {
                     Quoted(header()), headings_.size());
   }
   if (!fits) {
-    return BadInput("{} {}; a row has {}{}", width,
-                    std::all_of(fields_.begin(), fields_.end(), LooksLikeNumber)
-                        ? "numbers"
-                        : "fields",
-                    Listed(RequiredNames(columns_)),
-                    rows_ == 0 ? ". If this is a title, put # before it" : "");
+    return BadInput(
+        "{} {}; a row has {}{}", width,
+        std::all_of(fields_.begin(), fields_.end(), LooksLikeNumber) ? "numbers"
+                                                                     : "fields",
+        Listed(RequiredNames(columns_)), rows_ == 0 ? kTitleHint : "");
   }
   for (; widest_ < width; ++widest_) {
     if (widest_ == least_width_ && widest_ == headings_.size()) {
@@ -138,7 +143,9 @@ absl::Status RowReader::CheckWidth() {
           fmt::format("Text after a row's numbers, such as {}, is not read.",
                       Quoted(fields_[widest_])));
     } else if (widest_ < headings_.size() && headings_[widest_].column < 0 &&
-               !IsOneOf(headings_[widest_].name, kRemarks)) {
+               !IsOneOf(headings_[widest_].name, kRemarks) &&
+               (!IsOneOf(headings_[widest_].name, kLabels) ||
+                LooksLikeNumber(fields_[widest_]))) {
       warnings_.push_back(fmt::format("The column {} is not read.",
                                       Quoted(headings_[widest_].text)));
     }
@@ -178,8 +185,11 @@ absl::StatusOr<std::span<const double>> RowReader::Take(std::string_view line) {
   MP_RETURN_IF_ERROR(CheckWidth());
   for (size_t place = 0; place < least_width_; ++place) {
     if (headings_[place].column < 0) continue;
-    MP_ASSIGN_OR_RETURN(values_[headings_[place].column],
-                        mark_.Parse(fields_[place]));
+    const absl::StatusOr<double> value = mark_.Parse(fields_[place]);
+    if (!value.ok())
+      return BadInput("{}{}", std::string(value.status().message()),
+                      rows_ == 0 ? kTitleHint : "");
+    values_[headings_[place].column] = *value;
   }
   ++rows_;
   return values_;
@@ -237,7 +247,13 @@ absl::StatusOr<std::optional<std::array<double, 3>>> RowReader::MmPerUnit(
         "the header {} has two units of length, and a column that "
         "has neither",
         Quoted(header()));
-  if (!shared) shared = MmPer(finder_.length_unit());
+  if (!shared && !finder_.length_unit().empty()) {
+    shared = MmPer(finder_.length_unit());
+    if (!shared)
+      return BadInput(
+          "the unit {} above the rows is unknown; use um, mm, cm, m or in",
+          Quoted(finder_.length_unit()));
+  }
   if (!shared) return std::nullopt;
   return std::array{own[0].value_or(*shared), own[1].value_or(*shared),
                     own[2].value_or(*shared)};

@@ -45,6 +45,9 @@ class RowReader {
   // The rest are known from the first row on.
   bool has_titles() const { return has_titles_; }
   const std::string& header() const { return finder_.line(); }
+  const std::vector<std::string>& other_units() const {
+    return finder_.other_units();
+  }
   std::optional<int> declared_rows() const { return declared_rows_; }
   // Null for an optional column that the file lacks.
   const Heading* heading(size_t column) const;

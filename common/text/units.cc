@@ -72,6 +72,8 @@ std::optional<double> WattsPer(std::string_view unit) {
 }
 
 std::optional<double> MmPerSecondPer(std::string_view unit) {
+  if (IsOneOf(unit, "mms mmps")) return 1;
+  if (unit == "mps") return 1000;
   const size_t slash = unit.find('/');
   if (slash == std::string_view::npos) return std::nullopt;
   const std::optional<double> mm = MmPer(unit.substr(0, slash));
@@ -93,7 +95,7 @@ std::string DeclaredLengthUnit(std::string_view title) {
     const bool units = IsOneOf(words[subject], "unit units");
     if (!units && !IsOneOf(words[subject],
                            "coordinates coords dimensions lengths positions "
-                           "nodes xyz z"))
+                           "nodes xyz z all values numbers data"))
       continue;
     const size_t end = std::min(words.size(), subject + kReach + 1);
     for (size_t i = units ? subject - std::min(subject, kReach) : subject;
@@ -109,7 +111,35 @@ std::string DeclaredLengthUnit(std::string_view title) {
         return words[i];
     }
   }
-  return "";
+  // As in "Bracket, in cm".
+  const std::vector<std::string> last =
+      WordsOf(title.substr(title.find_last_of(",(") + 1));
+  if (last.size() == 2 && last[0] == "in" && MmPer(last[1]) &&
+      !IsOneOf(words.size() > 2 ? words[words.size() - 3] : "",
+               "thickness spacing size diameter"))
+    return last[1];
+  const bool unknown = words.size() == 2 && IsOneOf(words[0], "unit units") &&
+                       !IsUnit(words[1]) &&
+                       title.find_first_of(":=") != std::string_view::npos;
+  return unknown ? words[1] : "";
+}
+
+std::vector<std::string> DeclaredOtherUnits(std::string_view title) {
+  const std::vector<std::string> words = WordsOf(title, "/");
+  std::vector<std::string> units;
+  bool listed = false;
+  for (size_t i = 1; i < words.size(); ++i) {
+    listed |= IsOneOf(words[i - 1], "unit units");
+    const bool named =
+        i > 1 && words[i - 1] == "in" &&
+        IsOneOf(words[i - 2],
+                "speed speeds velocity time times dwell power powers");
+    // "200 W" measures something.
+    const bool measure = absl::ascii_isdigit(words[i - 1][0]);
+    if ((listed || named) && !measure && IsUnit(words[i]) && !MmPer(words[i]))
+      units.push_back(words[i]);
+  }
+  return units;
 }
 
 }  // namespace meltpath

@@ -23,7 +23,11 @@ std::optional<double> MmPerSecondPer(std::string_view unit);
 bool IsUnit(std::string_view word);
 
 // The unit of length that a title or a comment declares, as in "units: cm" or
-// "coordinates in metres"; empty if it declares none.
+// "coordinates in metres"; empty if it declares none. After "units:", it may be
+// an unknown one.
 std::string DeclaredLengthUnit(std::string_view title);
+
+// Those of speed, time and power, as in "units: mm, W, mm/s" or "times in ms".
+std::vector<std::string> DeclaredOtherUnits(std::string_view title);
 
 }  // namespace meltpath

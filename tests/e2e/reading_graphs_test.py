@@ -48,7 +48,12 @@ class GraphTest(ReadingTest):
         self.warns('"East" is read as the x', self.tripod("East North Up（cm）\n0 0 0\n4 0 0\n2 3 0\n2 1 3\n", EDGES))
         self.warns('such as "base"', self.tripod(NODES.replace("0 0 0", "0 0 0 base", 1), EDGES))
 
+    def test_labels_that_might_number_the_nodes_are_named(self) -> None:
+        labelled = "label x y z\n" + "".join(f"{i} {row}\n" for i, row in enumerate(NODES.splitlines()))
+        self.warns('The column "label" is not read', self.tripod(labelled, EDGES))
+
     def test_a_doubtful_row_is_refused(self) -> None:
+        self.refuses("put # before it", *self.arguments(NODES, "3D edges\n" + EDGES))
         for first in ("A 0 0 0", "0 0 O", "(0, 0, 0)", "0 0 0 m", "0 0", "0 0 0 1", "#REF!,0,0"):
             self.refuses("file.dat: line 1: ", *self.arguments(f"{first}\n{NODES}", EDGES))
         self.refuses("edges.txt: line 1: ", *self.arguments(NODES, "0-3\n1 3\n2 3\n"))

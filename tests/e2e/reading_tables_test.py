@@ -33,6 +33,12 @@ class PathFileTest(ReadingTest):
             "Z[cm];Y[cm];X[cm];Scan speed [cm/s];Laser power [%];Mode\n0;0;1;0,5;0;1\n0;0;1,2;80;150;0",
             "# Mode X Y Z Power Param\n1 0.01 0 0 0 0.5 // wait\n0 0.012 0 0 150 0.8",
             "Mode X Y Z Power Speed\n- mm mm mm W mm/s\n1 10 0 0 0 0.5\n0 12 0 0 150 800",
+            "Mode X Y Z Power Param\n(0/1) (mm) (mm) (mm) (W) (mm/s)\n1 10 0 0 0 0.5\n0 12 0 0 150 800",
+            "Mode,X,Y,Z,Pmod,Speed\nflag,mm,mm,mm,1,mm/s\n1,10,0,0,0,0.5\n0,12,0,0,1.5,800",
+            "Units: mm, ms, W, mm/s\nMode X Y Z Power Param\n1 10 0 0 0 500\n0 12 0 0 150 800",
+            "# All values in metres, speed in cm/s\nMode X Y Z Pmod Vel\n1 0.01 0 0 0 0.5\n0 0.012 0 0 1.5 80",
+            "Bracket, in cm\nLayer 1 of 20, 200 W\nMode X Y Z Pmod Vel\n1 1 0 0 0 0.5\n0 1.2 0 0 1.5 0.8",
+            "mode,x_mm,y_mm,z_mm,power_w,speed_mmps\n1,10,0,0,0,0.5\n0,12,0,0,150,800",
             "Units: cm\nMode X Y Z Pmod Vel\n1 1 0 0 0 0.5\n0 1.2 0 0 1.5 0.8",
             "Mode X(mm) Y(mm) Z(mm) Pmod Vel(mm/s) Time(us)\n1 10 0 0 0 5e5\n0 12 0 0 1.5 800",
             "Note\tMode\tX(mm)\tY(mm)\tZ(mm)\tPmod\tVel\nto 1 side\t1\t10\t0\t0\t0\t0.5\n\t0\t12\t0\t0\t1.5\t0.8",
@@ -53,6 +59,8 @@ class PathFileTest(ReadingTest):
     def test_an_assumed_unit_is_named(self) -> None:
         self.warns("millimetres are assumed", self.facts("Mode X Y Z Pmod Vel/Time\n1 0 0 0 0 0\n0 5 0 0 1 1"))
         self.warns("metres are assumed", self.facts("Mode x y z pmod param\n1 0 0 0 0 0\n0 5 0 0 1 1"))
+        self.warns("metres are assumed", self.facts("Mode X Y Z Pmod Param\n1 0 0 0 0 0\n0 0.5 0 0 1 1"))
+        self.warns("runs at 800 m/s", self.facts("Mode X(mm) Y(mm) Z(mm) Pmod Speed\n1 0 0 0 0 0\n0 2 0 0 1 800"))
         self.unreadable("in --path-format", "Mode X Y Z Pmod Vel/Time\n1 0 0 0 0 0\n0 0.02 0 0 1 1")
         self.unreadable("in --path-format", "Mode x y z pmod param\n1 0 0 0 0 0\n0 50 0 0 1 1")
 
@@ -68,6 +76,8 @@ class PathFileTest(ReadingTest):
         rows = "\n1 10 0 0 0 0\n0 12 0 0 1 1\n"
         header = "Mode X(mm) Y(mm) Z(mm) Pmod Vel"
         self.unreadable('the unit "thou" of the column "X(thou)"', header.replace("X(mm)", "X(thou)") + rows)
+        self.unreadable('the unit "mil" of the column "X_mil"', header.replace("X(mm)", "X_mil") + rows)
+        self.unreadable('the unit "mil" above the rows', "Units: mil\nMode X Y Z Pmod Vel" + rows)
         self.unreadable('the unit "mph"', header + "(mph)" + rows)
         self.unreadable("has no column for the mode", "X(mm) Y(mm) Z(mm) Pmod Vel Laser" + rows)
         self.unreadable("more than one column for the speed", header + " Time\n1 0 0 0 0 0 1\n")

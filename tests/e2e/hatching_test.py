@@ -4,6 +4,7 @@ import unittest
 from collections import defaultdict
 
 from harness import EXAMPLES, ProgramTest, boxes_stl
+from packages import cli
 
 Row = dict[str, str]
 
@@ -98,6 +99,19 @@ class HatchingTest(ProgramTest):
         flags = [*SKINS, *SEAMS, "--order", "sequential"]
         self.assertEqual(self.rows(file, *flags), self.rows(self.roof, *flags))
 
+    def test_a_part_with_thicker_slices_has_the_skins_of_its_own(self) -> None:
+        commands = []
+        for layer in range(1, 19):
+            commands += [f"LAYER/{0.03 * layer:.2f}", "POLYLINE/1,1,5,0,0,2,0,2,2,0,2,0,0"]
+            right = 12 if layer <= 6 else 15
+            commands += [f"POLYLINE/2,1,5,10,0,{right},0,{right},2,10,2,10,0"] * (layer % 2 == 0)
+        part = self.write("mixed.cli", cli(*commands))
+        rows = self.rows(part, *SKINS)
+        thin, thick = ([row for row in rows if (ends(row)[0] > 5) == side] for side in (False, True))
+        self.assertEqual([layers_with(kind, thin) for kind in ("downskin", "upskin")], [[], [17, 18]])
+        self.assertEqual([layers_with(kind, thick) for kind in ("downskin", "upskin")], [[8, 10], [16, 18]])
+        self.assertEqual(self.rows(part, *SKINS, "--layers", 10), [row for row in rows if row["layer"] == "10"])
+
     def test_the_bytes_depend_on_neither_threads_nor_the_range(self) -> None:
         flags = [EXAMPLES / "bracket.stl", "--spec", EXAMPLES / "shop.json"]
         whole = self.rows(*flags, "--layers", "136:160", "--threads", 2)
@@ -184,7 +198,7 @@ class HatchingTest(ProgramTest):
         self.refuses("extra passes are as short", "plan", self.roof, "--build-up", 2, *SEAMS)
 
     def test_options_that_cannot_work_are_refused_or_named(self) -> None:
-        self.refuses("at most half of island_mm", "plan", self.roof, "--overlap-mm", 3)
+        self.refuses("at most half of --island-mm", "plan", self.roof, "--overlap-mm", 3)
         self.refuses("needs a downskin or an upskin", "plan", self.roof, "--skin-angle-deg", 30)
         self.rows(self.roof, *SKINS, "--downskin-layers", 0, "--contours", 0, *CONTOURS)
         self.assertNotIn("downskin", self.result["summary"])

@@ -10,6 +10,10 @@
 namespace meltpath::planner {
 namespace {
 
+// A part that is missing for longer has a gap, and no thick slice.
+constexpr double kThickestSliceMm = 0.25;
+constexpr int kMostSkippedLayers = 12;
+
 // Open lines are supports, and are scanned as they are.
 std::vector<PlatePiece> PiecesOfContours(const ToolpathLayer& layer) {
   Outlines outlines = OutlinesOf(layer);
@@ -88,17 +92,86 @@ absl::StatusOr<LayerReader::Section> LayerReader::ReadSection(int layer) {
   return section;
 }
 
+absl::StatusOr<const LayerReader::Section*> LayerReader::SectionAt(int layer) {
+  if (!sections_.contains(layer)) {
+    MP_ASSIGN_OR_RETURN(Section section, ReadSection(layer));
+    sections_.emplace(layer, std::move(section));
+  }
+  return &sections_.at(layer);
+}
+
+absl::StatusOr<int> LayerReader::NextSlice(int part, int layer, int step) {
+  const auto is_its = [&](const PlatePiece& piece) {
+    return piece.part == part && !piece.support;
+  };
+  for (int other = layer + step;
+       other >= build_.part().file->chunks(0) && other <= build_.layers() &&
+       std::abs(other - layer) <= kMostSkippedLayers &&
+       std::abs(build_.TopMm(other) - build_.TopMm(layer)) <= kThickestSliceMm;
+       other += step) {
+    MP_ASSIGN_OR_RETURN(const Section* section, SectionAt(other));
+    if (std::any_of(section->pieces.begin(), section->pieces.end(), is_its))
+      return other;
+  }
+  return 0;
+}
+
+absl::StatusOr<int> LayerReader::Under(int part, int layer) {
+  MP_ASSIGN_OR_RETURN(const int below, NextSlice(part, layer, -1));
+  if (below > 0) return below;
+  // A part's first slice is as thick as its second.
+  MP_ASSIGN_OR_RETURN(const int above, NextSlice(part, layer, 1));
+  int under = layer - 1;
+  while (above > layer + 1 && !build_.OnPlate(under + 1) &&
+         build_.TopMm(under) >
+             2 * build_.TopMm(layer) - build_.TopMm(above) + 1e-6)
+    --under;
+  return under;
+}
+
+absl::StatusOr<std::optional<Skins>> LayerReader::OwnSkins(int part,
+                                                           int layer) {
+  const SkinOptions& options = build_.options().skins;
+  // The build's layer for each of the part's own, which count from `layer`.
+  std::map<int, int> ladder = {{layer, layer}};
+  for (int own = layer; own >= layer - options.down_layers; --own) {
+    MP_ASSIGN_OR_RETURN(ladder[own - 1], Under(part, ladder[own]));
+    if (build_.OnPlate(ladder[own - 1] + 1)) break;
+  }
+  for (int own = layer; own < layer + options.up_layers; ++own) {
+    const int top = std::min(ladder[own], build_.layers());
+    MP_ASSIGN_OR_RETURN(const int above, NextSlice(part, top, 1));
+    ladder[own + 1] = std::max(above, ladder[own] + 1);
+  }
+  if (std::all_of(ladder.begin(), ladder.end(),
+                  [](const auto& rung) { return rung.first == rung.second; }))
+    return std::nullopt;
+  std::map<int, SkinFinder::Level> levels;
+  for (auto rung = std::next(ladder.begin()); rung != ladder.end(); ++rung) {
+    const int top = rung->second;
+    const int under = std::prev(rung)->second;
+    MP_ASSIGN_OR_RETURN(const Section* section, SectionAt(top));
+    SkinFinder::Level& level = levels[rung->first] = section->level;
+    if (top > build_.layers()) continue;
+    level.thickness_mm = build_.ThicknessMm(top, top - under);
+    level.on_plate = build_.OnPlate(under + 1);
+  }
+  return SkinFinder(options).At(
+      layer,
+      [&](int own) -> const SkinFinder::Level& { return levels.at(own); });
+}
+
 absl::Status LayerReader::ReadAround(int layer) {
   const SkinOptions& skins = build_.options().skins;
   int lowest = layer;
   while (lowest > layer - skins.down_layers && !build_.OnPlate(lowest))
     --lowest;
-  sections_.erase(sections_.begin(), sections_.lower_bound(lowest));
-  for (int other = lowest; other <= layer + skins.up_layers; ++other) {
-    if (sections_.contains(other)) continue;
-    MP_ASSIGN_OR_RETURN(Section section, ReadSection(other));
-    sections_.emplace(other, std::move(section));
-  }
+  const int kept = build_.part().file && skins.any()
+                       ? layer - kMostSkippedLayers * (skins.down_layers + 1)
+                       : lowest;
+  sections_.erase(sections_.begin(), sections_.lower_bound(kept));
+  for (int other = lowest; other <= layer + skins.up_layers; ++other)
+    MP_RETURN_IF_ERROR(SectionAt(other).status());
   return absl::OkStatus();
 }
 
@@ -117,12 +190,18 @@ absl::StatusOr<UnorderedLayer> LayerReader::Get(int layer) {
         return sections_.at(other).level;
       });
   const Section& section = sections_.at(layer);
+  std::vector<PlatePiece> pieces = section.pieces;
+  for (PlatePiece& piece : pieces) {
+    if (piece.support || !build_.part().file || !build_.options().skins.any())
+      continue;
+    MP_ASSIGN_OR_RETURN(piece.skins, OwnSkins(piece.part, layer));
+  }
   PlateOptions options = build_.options().plate;
   options.hatching = build_.Hatching(layer);
   options.steady = build_.steady();
-  MP_ASSIGN_OR_RETURN(
-      Arrangement arrangement,
-      HatchPlate(layer, build_.TopMm(layer), section.pieces, options, skins));
+  MP_ASSIGN_OR_RETURN(Arrangement arrangement,
+                      HatchPlate(layer, build_.TopMm(layer), std::move(pieces),
+                                 options, skins));
   return UnorderedLayer{section.slice, std::move(arrangement)};
 }
 

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "services/planner/powder_bed/features/hatch_plate.h"
+#include "services/planner/task/build.h"
 #include "services/planner/task/task_context.h"
 
 namespace meltpath::planner {
@@ -36,6 +37,15 @@ class LayerReader {
 
   absl::StatusOr<ToolpathLayer> Stored(int layer);
   absl::StatusOr<Section> ReadSection(int layer);
+  absl::StatusOr<const Section*> SectionAt(int layer);
+  // The nearest layer above or below, by the sign of `step`, that has a slice
+  // of `part`. 0 if there is none within the thickest slice.
+  absl::StatusOr<int> NextSlice(int part, int layer, int step);
+  // The layer that the part's slice in `layer` rests on.
+  absl::StatusOr<int> Under(int part, int layer);
+  // In a file, a part with thicker slices than another's skips layers. Its
+  // skins then go by its own slices. Nothing for any other part.
+  absl::StatusOr<std::optional<Skins>> OwnSkins(int part, int layer);
   // Leaves `layer` in `sections_`, with those that its skins depend on.
   absl::Status ReadAround(int layer);
 

@@ -32,6 +32,7 @@ void Separate(std::vector<PlatePiece>& pieces) {
 
 // The rings that can matter to the piece. On a full plate, most cannot.
 Skins SkinsOf(const PlatePiece& piece, const Skins& skins) {
+  if (piece.skins) return *piece.skins;
   if (piece.support || skins.empty()) return {};
   const Box box = Bounds(piece.region);
   const auto near = [&](const Region& skin) {

@@ -14,6 +14,8 @@ struct PlatePiece {
   Region region;
   // Supports that are single tracks.
   std::vector<Ring> tracks;
+  // In place of the layer's, for a part whose slices skip layers.
+  std::optional<Skins> skins;
 };
 
 struct PlateOptions {

@@ -4,23 +4,22 @@ namespace meltpath {
 namespace {
 
 bool Touch(Point a, Point b) {
-  constexpr double kRoundingMm = 1.5e-3;
-  return std::abs(a.x - b.x) < kRoundingMm && std::abs(a.y - b.y) < kRoundingMm;
+  return std::abs(a.x - b.x) < kFileRoundingMm &&
+         std::abs(a.y - b.y) < kFileRoundingMm;
 }
 
 }  // namespace
 
 std::vector<Chain> FindChains(const ToolpathLayer& layer) {
   // A loop of less is a line there and back, or a mere rounding.
-  constexpr double kLeastAreaMm2 = 1e-5;
+  constexpr double kLeastAreaMm2 = 4 * kFileRoundingMm * kFileRoundingMm;
   const std::vector<Exposure>& all = layer.exposures;
   std::vector<Chain> chains;
   for (size_t begin = 0; begin < all.size();) {
     const Exposure& first = all[begin];
     const auto joins = [&](size_t i) {
       return i < all.size() && Touch(all[i - 1].to, all[i].from) &&
-             all[i].laser == first.laser &&
-             layer.StyleOf(all[i]).part == layer.StyleOf(first).part;
+             all[i].laser == first.laser;
     };
     Chain chain{begin, begin + 1, false};
     int lines = HasLength(first) ? 1 : 0;

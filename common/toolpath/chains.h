@@ -8,8 +8,10 @@
 
 namespace meltpath {
 
-// Three or more lines of one laser and part, each of which starts where the
-// last ends.
+// Files round their coordinates, some to 10 µm.
+inline constexpr double kFileRoundingMm = 0.012;
+
+// Three or more lines of one laser, each of which starts where the last ends.
 struct Chain {
   size_t begin;
   size_t end;

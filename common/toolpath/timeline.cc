@@ -40,8 +40,7 @@ double Timeline::Ready(const Exposure& next) {
          GapSeconds(layer_, jump_mm_s_, *laser.last, next) + laser.pause_s;
 }
 
-double JumpSpeedMmS(const ToolpathLayer& layer) {
-  if (layer.jump_mm_s) return *layer.jump_mm_s;
+double FastestJumpMmS(const ToolpathLayer& layer) {
   // Shorter jumps are timed too coarsely.
   constexpr double kShortestMm = 0.01;
   double fastest = 0;
@@ -56,6 +55,18 @@ double JumpSpeedMmS(const ToolpathLayer& layer) {
     fastest = std::max(fastest, mm / seconds);
   }
   return fastest;
+}
+
+double JumpSpeedMmS(const ToolpathLayer& layer) {
+  if (layer.jump_mm_s) return *layer.jump_mm_s;
+  constexpr double kSlowMmS = 500;
+  const double fastest = FastestJumpMmS(layer);
+  const bool beats_a_mark = std::any_of(
+      layer.exposures.begin(), layer.exposures.end(), [&](const Exposure& e) {
+        return HasLength(e) &&
+               Distance(e.from, e.to) <= 1.001 * fastest * e.duration_s;
+      });
+  return fastest >= kSlowMmS || beats_a_mark ? fastest : 0;
 }
 
 std::vector<double> PausesOf(const ToolpathLayer& layer, Syntax stated) {

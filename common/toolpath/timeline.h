@@ -58,8 +58,10 @@ class Timeline {
   PerLaser<Laser> lasers_;
 };
 
-// A layer's own, or else the fastest of its jumps, so that what else lies
-// between marks is a pause. 0 if a jump takes no time, or there is none.
+// 0 if a jump takes no time, or there is none.
+double FastestJumpMmS(const ToolpathLayer& layer);
+// A layer's own, or else that of its fastest jump, so that what else lies
+// between marks is a pause. If even that is slow, all hold pauses, and it is 0.
 double JumpSpeedMmS(const ToolpathLayer& layer);
 
 // How long the laser is idle before each exposure, beyond its gap and the

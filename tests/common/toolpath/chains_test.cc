@@ -14,7 +14,7 @@ TEST(ChainsTest, FindsLoopsAndOpenChainsAmongLooseLines) {
   draw({{9, 9}, {8, 8}, {7, 8}});
   // Two loops from one point, of which the first repeats a point and misses its
   // start.
-  draw({{0, 0}, {2, 0}, {2, 0}, {2, 2}, {0, 0.001}});
+  draw({{0, 0}, {2, 0}, {2, 0}, {2, 2}, {0, 0.01}});
   draw({{0, 0}, {-2, 0}, {-2, -2}, {0, 0}});
   // There and back.
   draw({{5, 0}, {6, 0}, {7, 0}, {5, 0}});

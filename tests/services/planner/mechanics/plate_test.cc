@@ -118,5 +118,33 @@ TEST(PlateHeatTest, KeepsTheBeamsEnergyAndSpreadsItAtTheDiffusivity) {
               2 * material.diffusivity_mm2_s() * 0.2, 1e-3);
 }
 
+TEST(PlateHeatTest, KeepsTheEnergyOfLasersThatFireTogether) {
+  const PlateGrid grid{{{-10, -10}, {10, 10}}, 40, 50, {0.05, 0.1, 0.2}};
+  const Material material{4430, 700, 20, 1923, 0.4};
+  thermal::PlateHeat heat(
+      grid, material, 300,
+      {{0, ExposureKind::kHatch, {-5, 0}, {5, 0}, 0, 0.01, 200, 0.03},
+       {1, ExposureKind::kHatch, {0, 4}, {2, 4}, 0.001, 0.002, 100, 0.03, 0, 1},
+       {2,
+        ExposureKind::kHatch,
+        {0, 6},
+        {9, 6},
+        0.004,
+        0.009,
+        100,
+        0.03,
+        0,
+        1}});
+  const auto joules_at = [&](double seconds) {
+    heat.Advance(seconds, {});
+    double sum = 0;
+    for (size_t i = 0; i < grid.points(); ++i)
+      sum += (heat.temperatures_k()[i] - 300) * grid.plies_mm[i / grid.cells()];
+    return sum * 0.2 * material.capacity_j_mm3_k();
+  };
+  EXPECT_NEAR(joules_at(0.005), 0.4 * (1 + 0.2 + 0.1), 1e-8);
+  EXPECT_NEAR(joules_at(0.02), 0.4 * (2 + 0.2 + 0.9), 1e-8);
+}
+
 }  // namespace
 }  // namespace meltpath::mechanics

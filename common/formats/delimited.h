@@ -31,6 +31,14 @@ inline absl::Status ParseMessage(std::string_view bytes,
              : BadInput("a message is damaged");
 }
 
+inline void AppendDelimited(std::string_view bytes, std::string& out) {
+  uint8_t size[kMaxVarintBytes];
+  out.append(size,
+             google::protobuf::io::CodedOutputStream::WriteVarint64ToArray(
+                 bytes.size(), size));
+  out += bytes;
+}
+
 // `more` has further fields of the same message, still encoded.
 inline void AppendDelimited(const google::protobuf::MessageLite& message,
                             std::string_view more, std::string& out) {

@@ -3,13 +3,9 @@
 #include <memory>
 
 #include "common/formats/delimited.h"
-#include "common/formats/layer_builder.h"
 #include "common/formats/obp.pb.h"
-#include "common/formats/obp_writer.h"
+#include "common/formats/obp_packets.h"
 #include "common/formats/scan_file.h"
-#include "common/formats/settings.h"
-#include "common/text/numbers.h"
-#include "common/toolpath/checks.h"
 
 namespace meltpath {
 namespace {
@@ -42,101 +38,6 @@ ReadBytes Gunzipped(Cursor cursor) {
     return buffer.size() - stream->avail_out;
   };
 }
-
-class ObpLayer {
- public:
-  absl::Status Take(const obp::Packet& packet) {
-    sync_points_ += packet.has_sync_point() ? 1 : 0;
-    unknown_packets_ += packet.unknown_fields().empty() ? 0 : 1;
-    if (packet.has_line()) MP_RETURN_IF_ERROR(AddLine(packet.line()));
-    return packet.has_timed_points() ? AddPoints(packet.timed_points())
-                                     : absl::OkStatus();
-  }
-
-  ToolpathLayer Finish(ScanFacts& facts) {
-    if (sync_points_ > 0)
-      facts.warnings.push_back(
-          fmt::format("Left out {} sync points, which signal to the machine "
-                      "and expose nothing.",
-                      sync_points_));
-    if (unknown_packets_ > 0)
-      facts.warnings.push_back(
-          fmt::format("Left out {} packets that are neither lines nor timed "
-                      "points, such as curves.",
-                      unknown_packets_));
-    return std::move(layer_);
-  }
-
- private:
-  absl::Status Add(Exposure e) {
-    e.start_s = now_s_;
-    now_s_ += e.duration_s;
-    if (e.power_w == 0 || e.duration_s == 0)
-      return CheckRange("the time", now_s_, {0, kMaxLayerSeconds});
-    return AppendChecked(e, layer_);
-  }
-
-  static Point PointAt(double x_um, double y_um) {
-    return {Tidied(x_um / 1e3), Tidied(y_um / 1e3)};
-  }
-
-  Exposure StartFeature(const obp::Beam& beam) {
-    return {.feature = packets_++,
-            .power_w = Shortest(beam.power_w()),
-            .sigma_mm = Tidied(beam.spot_size_um() / 1e3 / kFwhmPerSigma)};
-  }
-
-  // Gives `e` a style that keeps the unknown fields of `shape` and its beam.
-  // `rest` may have more.
-  template <typename Shape>
-  absl::Status KeepUnknown(const Shape& shape, Shape rest, Exposure& e) {
-    if (const std::string& beam = shape.beam().unknown_fields(); !beam.empty())
-      *rest.mutable_beam()->mutable_unknown_fields() = beam;
-    const std::string kept = rest.SerializeAsString() + shape.unknown_fields();
-    e.style = 0;
-    if (kept.empty()) return absl::OkStatus();
-    if (kept.size() > kMaxSharedSettingBytes)
-      return BadInput(
-          "a packet's unknown fields are over the limit of {} bytes",
-          kMaxSharedSettingBytes);
-    if (layer_.styles.empty()) layer_.styles.emplace_back();
-    MP_ASSIGN_OR_RETURN(
-        e.style, StyleIndex({.settings = {{kObpSetting, kept}}}, layer_));
-    return absl::OkStatus();
-  }
-
-  absl::Status AddLine(const obp::Line& line) {
-    Exposure e = StartFeature(line.beam());
-    e.from = PointAt(line.x0_um(), line.y0_um());
-    e.to = PointAt(line.x1_um(), line.y1_um());
-    if (e.from == e.to) return absl::OkStatus();
-    if (line.speed_um_s() == 0) return BadInput("a line has no speed");
-    e.duration_s = Distance(e.from, e.to) / (line.speed_um_s() / 1e3);
-    MP_RETURN_IF_ERROR(KeepUnknown(line, {}, e));
-    return Add(e);
-  }
-
-  absl::Status AddPoints(const obp::TimedPoints& points) {
-    Exposure e = StartFeature(points.beam());
-    e.kind = ExposureKind::kSpot;
-    for (const obp::TimedPoints::Point& point : points.points()) {
-      e.from = e.to = PointAt(point.x_um(), point.y_um());
-      if (point.dwell_ns() > 0) e.duration_s = point.dwell_ns() / 1e9;
-      obp::TimedPoints rest;
-      if (!point.unknown_fields().empty())
-        *rest.add_points()->mutable_unknown_fields() = point.unknown_fields();
-      MP_RETURN_IF_ERROR(KeepUnknown(points, rest, e));
-      MP_RETURN_IF_ERROR(Add(e));
-    }
-    return absl::OkStatus();
-  }
-
-  ToolpathLayer layer_{1};
-  int packets_ = 0;
-  double now_s_ = 0;
-  int64_t sync_points_ = 0;
-  int64_t unknown_packets_ = 0;
-};
 
 }  // namespace
 
@@ -172,8 +73,8 @@ absl::StatusOr<ScanFacts> ReadObp(const ByteSource& source,
     if (!StartsLikeObp(bytes))
       return BadInput("the file is gzipped; unpack it first");
   }
-  ObpLayer layer;
-  obp::Packet packet;
+  ScanFacts facts{.format = "obp", .source = {.syntax = Syntax::kObp}};
+  ObpLayer layer(facts);
   const auto read_packet = [&]() -> absl::Status {
     const size_t before = bytes.size();
     const uint64_t size = TakeVarint(bytes).value_or(kMaxPacketBytes);
@@ -186,8 +87,7 @@ absl::StatusOr<ScanFacts> ReadObp(const ByteSource& source,
     if (bytes.size() < size)
       return BadInput("the file is cut off within a packet");
     cursor.Skip(size);
-    MP_RETURN_IF_ERROR(ParseMessage(bytes.substr(0, size), packet));
-    return layer.Take(packet);
+    return layer.Take(bytes.substr(0, size));
   };
   while (true) {
     const int64_t offset = cursor.offset();
@@ -196,8 +96,7 @@ absl::StatusOr<ScanFacts> ReadObp(const ByteSource& source,
     if (const absl::Status status = read_packet(); !status.ok())
       return At(fmt::format("byte {}", offset), status);
   }
-  ScanFacts facts{"obp"};
-  visit(layer.Finish(facts));
+  visit(layer.Finish());
   return facts;
 }
 

@@ -86,7 +86,6 @@ std::string Remedy(unsigned lost) {
 
 bool HoldsSetting(const ScanFormat& format, const std::string& name) {
   if (name == kMemberSetting) return true;
-  if (format.name == "obp") return name == kObpSetting;
   if (format.name == "cli")
     return name == kFocusSetting || name.starts_with(kParamSetting);
   return format.name == "ovf" &&

@@ -211,7 +211,7 @@ class FormatsTest(ProgramTest):
         self.write("in.obp", given)
         self.meltpath("convert", "in.obp", "out.obp")
         self.assertEqual((self.folder / "out.obp").read_bytes(), given)
-        self.assertIn('cannot hold the setting "OBP fields"', self.meltpath("convert", "in.obp", "out.csv").stderr)
+        self.assertIn('cannot hold unknown fields of lines', self.meltpath("convert", "in.obp", "out.csv").stderr)
 
 
 if __name__ == "__main__":

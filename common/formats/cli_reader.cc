@@ -134,7 +134,7 @@ absl::Status CliReader::AddRecord(double part, std::optional<double> direction,
     for (double& value : xy) value = Tidied(value * mm_per_unit_);
   }
   absl::Status status =
-      builder_.AddLines(pen_, xy, std::exchange(powers_w_, {}));
+      builder_.AddLines(pen_, xy, {std::exchange(powers_w_, {})});
   pen_.kind = usual;
   return status;
 }

@@ -222,7 +222,9 @@ class OvfReader {
     MP_RETURN_IF_ERROR(ParseMessage(bytes, block));
     repeats_ |= block.repeats() > 0;
     const ovf::Block::ShapeCase shape = block.shape_case();
-    if (block.has_pause()) builder_.Pause(block.pause().pause_us() / 1e6);
+    if (block.has_pause())
+      MP_RETURN_IF_ERROR(
+          builder_.Keep({.pause_s = block.pause().pause_us() / 1e6}));
     if (block.has_pause() || shape == ovf::Block::SHAPE_NOT_SET)
       return absl::OkStatus();
     if (shape >= ovf::Block::kArcs)

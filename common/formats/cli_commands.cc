@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/ascii.h"
+#include "common/formats/scan_source.h"
 #include "common/text/lines.h"
 
 namespace meltpath {
@@ -18,6 +19,7 @@ constexpr size_t kLookAhead = 4096;
 
 void CliCommands::Pass(std::string_view text) {
   line_ += std::count(text.begin(), text.end(), '\n');
+  if (keeps_text_) text_ += text;
   cursor_.Skip(text.size());
 }
 
@@ -56,8 +58,7 @@ absl::Status CliCommands::ReadToMark() {
   }
 }
 
-// Such data may hold anything, and is skipped by its length.
-absl::Status CliCommands::SkipUserData() {
+absl::Status CliCommands::PassUserData() {
   MP_ASSIGN_OR_RETURN(std::string_view rest, cursor_.Peek(kLookAhead));
   rest = rest.substr(0, kLookAhead);
   const size_t first = rest.find(',');
@@ -66,6 +67,10 @@ absl::Status CliCommands::SkipUserData() {
   const auto length =
       ParseInteger(Trim(rest.substr(first + 1, second - first - 1)));
   if (!length.ok() || *length < 0) return absl::OkStatus();
+  if (static_cast<size_t>(*length) > kMaxKeptBytes)
+    return BadInput("the data is over the limit of {} MiB",
+                    kMaxKeptBytes >> 20);
+  data_end_ = text_.size() + second + 1 + *length;
   for (size_t left = second + 1 + *length; left > 0 && !rest.empty();
        left -= rest.size()) {
     MP_ASSIGN_OR_RETURN(rest, cursor_.Peek(1));
@@ -75,8 +80,29 @@ absl::Status CliCommands::SkipUserData() {
   return absl::OkStatus();
 }
 
+absl::Status CliCommands::PassLabel() {
+  MP_ASSIGN_OR_RETURN(std::string_view rest, cursor_.Peek(kLookAhead));
+  rest = rest.substr(
+      0,
+      std::min(rest.substr(0, kLookAhead).find_first_of("\r\n"), kLookAhead));
+  const size_t open = rest.find('"');
+  const size_t close = open == kNone ? kNone : rest.find('"', open + 1);
+  if (close == kNone || rest.substr(0, open).find_first_of("$/") != kNone)
+    return absl::OkStatus();
+  arguments_ = rest.substr(0, close + 1);
+  Pass(arguments_);
+  return absl::OkStatus();
+}
+
+std::string CliCommands::Text() const {
+  return text_.substr(
+             0, std::max(data_end_, text_.find_last_not_of(" \t\r\n") + 1)) +
+         '\n';
+}
+
 absl::StatusOr<bool> CliCommands::Next() {
   arguments_.clear();
+  keeps_text_ = false;
   MP_RETURN_IF_ERROR(ReadToMark());
   MP_ASSIGN_OR_RETURN(const std::string_view rest,
                       cursor_.Peek(kMaxNameBytes + 4));
@@ -87,6 +113,12 @@ absl::StatusOr<bool> CliCommands::Next() {
   while (end < std::min(rest.size(), kMaxNameBytes) &&
          absl::ascii_isalpha(rest[end]))
     ++end;
+  // $$POWER_2/1 is no $$POWER, but $$LAYER1 has only lost its slash.
+  size_t longer = end;
+  while (longer < std::min(rest.size(), kMaxNameBytes) &&
+         (absl::ascii_isalnum(rest[longer]) || rest[longer] == '_'))
+    ++longer;
+  if (rest.substr(longer, 1) == "/" || rest.substr(end, 1) == "_") end = longer;
   name_ = absl::AsciiStrToUpper(std::string(rest.substr(2, end - 2)));
   // Binary geometry starts at once, perhaps with a letter.
   if (name_.starts_with("HEADEREND")) {
@@ -95,8 +127,12 @@ absl::StatusOr<bool> CliCommands::Next() {
     return true;
   }
   const bool slash = rest.substr(end, 1) == "/" && rest.substr(end, 2) != "//";
-  cursor_.Skip(end + (slash ? 1 : 0));
-  if (name_ == "USERDATA") MP_RETURN_IF_ERROR(SkipUserData());
+  text_.clear();
+  data_end_ = 0;
+  keeps_text_ = name_ != "HATCHES" && name_ != "POLYLINE";
+  Pass(rest.substr(0, end + (slash ? 1 : 0)));
+  if (name_ == "USERDATA") MP_RETURN_IF_ERROR(Blame(PassUserData()));
+  if (name_ == "LABEL") MP_RETURN_IF_ERROR(PassLabel());
   MP_RETURN_IF_ERROR(Blame(ReadToMark()));
   return true;
 }

@@ -22,6 +22,8 @@ class CliCommands {
   // In capitals.
   const std::string& name() const { return name_; }
   std::string_view arguments() const { return arguments_; }
+  // The command as the file has it, and a line break. Not for geometry.
+  std::string Text() const;
 
   // They are parted by commas, or by semicolons and may then have decimal
   // commas. Surplus separators do no harm.
@@ -35,11 +37,17 @@ class CliCommands {
   void Pass(std::string_view text);
   // To the next command or the end, keeping what is no comment.
   absl::Status ReadToMark();
-  absl::Status SkipUserData();
+  // Each passes text that may hold anything, "$$" and "//" included.
+  absl::Status PassUserData();
+  absl::Status PassLabel();
 
   Cursor& cursor_;
   std::string name_;
   std::string arguments_;
+  std::string text_;
+  bool keeps_text_ = false;
+  // So much of it may end in blanks that count.
+  size_t data_end_ = 0;
   int64_t line_ = 1;
   int64_t command_line_ = 1;
 };

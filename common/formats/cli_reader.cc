@@ -1,9 +1,7 @@
 #include "common/formats/cli_reader.h"
 
 #include <algorithm>
-#include <cstring>
 
-#include "common/base/lists.h"
 #include "common/formats/settings.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
@@ -12,9 +10,15 @@
 namespace meltpath {
 namespace {
 
-constexpr size_t kMaxIgnoredNames = 8;
 constexpr size_t kMaxSettings = 256;
 constexpr size_t kMaxTextBytes = 256;
+constexpr size_t kMaxNameShown = 48;
+
+std::string TextOf(const std::map<std::string, std::string>& commands) {
+  std::string text;
+  for (const auto& [name, command] : commands) text += command;
+  return text;
+}
 
 // `first` numbers come before the coordinates, and the last of them counts
 // items of `each` numbers.
@@ -32,61 +36,7 @@ absl::Status CheckCount(const std::vector<double>& numbers, size_t first,
       given > declared ? "; between commas, write decimals with a point" : "");
 }
 
-// Fields of a binary record; 0 past the end of the bytes.
-class RecordFields {
- public:
-  RecordFields(std::string_view bytes, bool aligned)
-      : bytes_(bytes), aligned_(aligned) {}
-
-  size_t used() const { return at_; }
-  bool cut_off() const { return at_ > bytes_.size(); }
-
-  template <typename T>
-  T Take() {
-    T value{};
-    if (at_ + sizeof value <= bytes_.size())
-      std::memcpy(&value, bytes_.data() + at_, sizeof value);
-    at_ += sizeof value;
-    return value;
-  }
-
-  int64_t Count(bool wide) {
-    if (wide) return Take<int32_t>();
-    const auto value = Take<uint16_t>();
-    at_ += aligned_ ? 2 : 0;
-    return value;
-  }
-
- private:
-  std::string_view bytes_;
-  bool aligned_;
-  size_t at_ = 0;
-};
-
 }  // namespace
-
-absl::Status CliReader::ReadHeaderCommand() {
-  const std::string& name = commands_.name();
-  binary_ |= name == "BINARY";
-  aligned_ |= name == "ALIGN";
-  if (name == "UNITS") {
-    MP_ASSIGN_OR_RETURN(mm_per_unit_, commands_.Number());
-    return CheckRange("the unit", mm_per_unit_, {1e-9, 1000});
-  }
-  if (name == "DIMENSION" && commands_.Numbers(numbers_).ok() &&
-      numbers_.size() >= 2)
-    signed_shorts_ = numbers_[0] < 0 || numbers_[1] < 0;
-  if (name == "LABEL" && labels_.size() < kMaxPartsOnPlate) {
-    const std::string_view text = commands_.arguments();
-    const size_t comma = std::min(text.find_first_of(",;"), text.size());
-    if (const auto part = ParseInteger(Trim(text.substr(0, comma)));
-        part.ok() && comma < text.size()) {
-      labels_[*part] =
-          Unquoted(text.substr(comma + 1)).substr(0, kMaxTextBytes);
-    }
-  }
-  return absl::OkStatus();
-}
 
 absl::Status CliReader::ReadHeader() {
   // Only UTF-16 is decoded, since a binary file and user data must pass
@@ -94,49 +44,208 @@ absl::Status CliReader::ReadHeader() {
   MP_ASSIGN_OR_RETURN(const std::string_view head, cursor_.Peek(kHeadBytes));
   if (head.substr(0, kHeadBytes).find("$$") == std::string_view::npos)
     cursor_ = Cursor(Decoded(std::move(cursor_)));
-  while (commands_.name() != "HEADEREND") {
-    MP_ASSIGN_OR_RETURN(const bool more, commands_.Next());
-    if (!more) return BadInput("the file is cut off: it has no $$HEADEREND");
-    MP_RETURN_IF_ERROR(commands_.Blame(ReadHeaderCommand()));
-  }
-  if (mm_per_unit_ == 0) return BadInput("the header has no $$UNITS");
-  if (!binary_ || !aligned_) return absl::OkStatus();
+  MP_ASSIGN_OR_RETURN(header_, ReadCliHeader(commands_, facts_));
+  if (!header_.binary || !header_.aligned) return absl::OkStatus();
   MP_ASSIGN_OR_RETURN(const std::string_view filler, cursor_.Peek(3));
   cursor_.Skip(std::min<size_t>(-cursor_.offset() & 3, filler.size()));
   return absl::OkStatus();
 }
 
-absl::Status CliReader::StartLayer(double z) {
-  MP_ASSIGN_OR_RETURN(ToolpathLayer layer,
-                      builder_.StartLayer(z * mm_per_unit_));
-  if (layer.number > 0) finished_ = std::move(layer);
+absl::Status CliReader::Keep(Directive directive) {
+  directive.syntax = member_part_ ? Syntax::kIlt : Syntax::kCli;
+  if (builder_.started()) return builder_.Keep(std::move(directive));
+  if (!directive.name.empty()) AddName(directive.name, facts_.source.extras);
+  header_.source.preamble += directive.bytes;
+  if (header_.source.preamble.size() <= kMaxKeptBytes) return absl::OkStatus();
+  return BadInput(
+      "what comes before the first layer is over the limit of {} MiB",
+      kMaxKeptBytes >> 20);
+}
+
+absl::Status CliReader::KeepUnknown(const std::string& name,
+                                    Directive::Reach reach) {
+  if (!std::exchange(verbatim_, true)) {
+    header_.source.first_unknown_layer = std::max(builder_.number(), 1);
+    unused_.clear();
+    MP_RETURN_IF_ERROR(Keep({.kind = Directive::Kind::kState,
+                             .bytes = TextOf(state_) + changes_text_}));
+  }
+  if (!name.empty()) AddName(name, facts_.unmodelled);
+  return Keep({.reach = reach, .name = name, .bytes = commands_.Text()});
+}
+
+// A setting that no record follows may be meant for the layer itself.
+absl::Status CliReader::EndLayer() {
+  if (!builder_.started()) return absl::OkStatus();
+  for (const std::string& name : std::exchange(unused_, {})) {
+    const bool known =
+        !name.starts_with(kParamSetting) || name == kLaserSetting;
+    MP_RETURN_IF_ERROR(Keep({.name = known ? "" : "the setting " + Quoted(name),
+                             .bytes = state_[name]}));
+  }
   return absl::OkStatus();
 }
 
-absl::Status CliReader::AddRecord(double part, std::optional<double> direction,
+absl::Status CliReader::StartLayer(double z) {
+  MP_RETURN_IF_ERROR(EndLayer());
+  MP_ASSIGN_OR_RETURN(ToolpathLayer layer,
+                      builder_.StartLayer(z * header_.source.mm_per_unit));
+  if (layer.number > 0) finished_ = std::move(layer);
+  if (!verbatim_) return absl::OkStatus();
+  // Powers or speeds may still be waiting for their record.
+  return Keep({.kind = Directive::Kind::kInheritedState,
+               .reach = changes_text_.empty() ? Directive::Reach::kPlace
+                                              : Directive::Reach::kRecords,
+               .bytes = TextOf(state_) + changes_text_});
+}
+
+void CliReader::SetPart(int id, Pen& pen) {
+  const auto label = header_.labels.find(id);
+  const auto own = member_parts_.find(id);
+  pen.style.part =
+      own != member_parts_.end() ? own->second : member_part_.value_or(id);
+  if (!member_part_) {
+    if (label != header_.labels.end() && NamesSupport(label->second))
+      pen.kind = ExposureKind::kSupport;
+    return;
+  }
+  pen.style.tags[kRecordIdTag] = std::to_string(id);
+  if (!first_id_) first_id_ = id;
+  if (id != first_id_ && own == member_parts_.end())
+    pen.style.settings[kRecordIdSetting] = std::to_string(id);
+}
+
+absl::Status CliReader::AddRecord(double id, std::optional<double> direction,
                                   size_t first) {
-  MP_RETURN_IF_ERROR(CheckRange("the part's id", part, {INT_MIN, INT_MAX}));
-  const bool closed = direction && *direction != 2;
-  pen_.style.shape = !direction        ? RecordShape::kLines
-                     : !closed         ? RecordShape::kOpen
-                     : *direction == 0 ? RecordShape::kHole
-                                       : RecordShape::kOuter;
-  const ExposureKind usual = pen_.kind;
-  if (!member_) pen_.style.part = part;
-  if (const auto label = labels_.find(pen_.style.part);
-      !member_ && label != labels_.end() && NamesSupport(label->second)) {
-    pen_.kind = ExposureKind::kSupport;
-  } else if (closed && usual != ExposureKind::kSupport) {
-    pen_.kind = ExposureKind::kContour;
-  }
+  MP_RETURN_IF_ERROR(CheckRange("the part's id", id, {INT_MIN, INT_MAX}));
+  if (id != std::rint(id))
+    return BadInput("the part's id is {}; use a whole number", id);
+  if (direction && *direction != 0 && *direction != 1 && *direction != 2)
+    return BadInput(
+        "the direction is {}; use 0 for a hole, 1 for an outer boundary or 2 "
+        "for an open line",
+        *direction);
   const std::span<double> xy = std::span(numbers_).subspan(first);
-  if (mm_per_unit_ != 1 || binary_) {
-    for (double& value : xy) value = Tidied(value * mm_per_unit_);
+  if (header_.source.mm_per_unit != 1 || header_.binary) {
+    for (double& value : xy) value = Tidied(value * header_.source.mm_per_unit);
   }
-  absl::Status status =
-      builder_.AddLines(pen_, xy, {std::exchange(powers_w_, {})});
-  pen_.kind = usual;
-  return status;
+  const BeamChanges changes = std::exchange(changes_, {});
+  changes_text_.clear();
+  // An unknown command may be meant for the next record, even an empty one.
+  if (xy.empty() && verbatim_) {
+    return Keep({.bytes = direction ? fmt::format("$$POLYLINE/{},{},0\n", id,
+                                                  *direction)
+                                    : fmt::format("$$HATCHES/{},0\n", id)});
+  }
+  if (!xy.empty()) unused_.clear();
+
+  Pen pen = pen_;
+  SetPart(id, pen);
+  const bool closed = direction && *direction != 2;
+  pen.style.shape = !direction        ? RecordShape::kLines
+                    : !closed         ? RecordShape::kOpen
+                    : *direction == 0 ? RecordShape::kHole
+                                      : RecordShape::kOuter;
+  if (closed && pen.kind == ExposureKind::kSupport &&
+      pen.style.role.border == Role::kNoBorder)
+    pen.style.role.border = Role::kContour;
+  if (closed && pen.kind != ExposureKind::kSupport)
+    pen.kind = ExposureKind::kContour;
+  if (closed && !xy.empty() &&
+      (xy[0] != xy[xy.size() - 2] || xy[1] != xy.back())) {
+    pen.style.tags[kUnclosedTag];
+    AddName(
+        "the line that would close a contour whose last point is not its first",
+        facts_.unmodelled);
+  }
+  if (verbatim_ || (direction && !changes.powers_w.empty()))
+    pen.style.tags[kWholeTag];
+  return builder_.AddLines(pen, xy, changes);
+}
+
+absl::Status CliReader::ReadChanges(std::map<size_t, double>& changes) {
+  MP_RETURN_IF_ERROR(commands_.Numbers(numbers_));
+  if (numbers_.size() % 2 != 0) return BadInput("give pairs of numbers");
+  for (size_t i = 0; i < numbers_.size(); i += 2) {
+    MP_RETURN_IF_ERROR(
+        CheckRange("an index", numbers_[i], {0, kMaxVectorsPerLayer}));
+    MP_RETURN_IF_ERROR((&changes == &changes_.powers_w
+                            ? CheckPower
+                            : CheckSpeed)(numbers_[i + 1]));
+    changes[numbers_[i]] = numbers_[i + 1];
+  }
+  header_.source.sets_beam = true;
+  // Few programs know $$SPEEDS, so it is obeyed and yet left as it is. So is a
+  // power for one record among others that have none.
+  if (verbatim_ || &changes == &changes_.speeds_mm_s || !pen_.power_w)
+    MP_RETURN_IF_ERROR(KeepUnknown("", Directive::Reach::kRecords));
+  changes_text_ += commands_.Text();
+  return absl::OkStatus();
+}
+
+void CliReader::Hold(const std::string& name) {
+  state_[name] =
+      fmt::format("$${}/{}\n", commands_.name(), Trim(commands_.arguments()));
+  if (!verbatim_) unused_.insert(name);
+}
+
+absl::Status CliReader::ReadParam() {
+  const std::string_view text = Trim(commands_.arguments());
+  const size_t comma = text.find_first_of(",;");
+  if (comma == std::string_view::npos)
+    return BadInput("give a name, a type and a value");
+  if (text.size() > kMaxTextBytes || pen_.style.settings.size() > kMaxSettings)
+    return BadInput("the limit is {} parameters of {} bytes", kMaxSettings,
+                    kMaxTextBytes);
+  const std::string own(Trim(text.substr(0, comma)));
+  const bool laser = EqualsIgnoringCase(own, "laser_index");
+  const std::string name = laser ? kLaserSetting : kParamSetting + own;
+  pen_.style.settings[name] = text.substr(comma + 1);
+  Hold(name);
+  if (!laser) {
+    // Its dialects give delays and jump speeds in units that are not published.
+    if (own != "bsid")
+      AddName(name.substr(0, kMaxNameShown), facts_.unmodelled);
+    return absl::OkStatus();
+  }
+  MP_ASSIGN_OR_RETURN(
+      const double index,
+      ParseNumber(Trim(text.substr(text.find_last_of(",;") + 1))));
+  MP_RETURN_IF_ERROR(CheckRange("laser_index", index,
+                                {kLaserRange.low + 1, kLaserRange.high + 1}));
+  if (index != std::rint(index))
+    return BadInput("laser_index is {}; use a whole number", index);
+  pen_.laser = index - 1;
+  return absl::OkStatus();
+}
+
+absl::Status CliReader::ReadSetting() {
+  const std::string& name = commands_.name();
+  header_.source.sets_beam = true;
+  if (name == "PARAM") {
+    MP_RETURN_IF_ERROR(ReadParam());
+  } else {
+    MP_ASSIGN_OR_RETURN(const double value, commands_.Number());
+    MP_RETURN_IF_ERROR(name == "POWER"   ? pen_.SetPower(value)
+                       : name == "SPEED" ? pen_.SetSpeed(value)
+                                         : pen_.SetFocusShift(value));
+    Hold(name);
+  }
+  return verbatim_ ? Keep({.bytes = commands_.Text()}) : absl::OkStatus();
+}
+
+absl::Status CliReader::End() {
+  ended_ = true;
+  MP_RETURN_IF_ERROR(EndLayer());
+  // A binary file that is cut off between two records shows nothing else.
+  if (header_.layers && header_.layers != builder_.number()) {
+    facts_.warnings.push_back(
+        fmt::format("The header declares {} layers, and the file has {}.",
+                    *header_.layers, builder_.number()));
+  }
+  if (!header_.binary && commands_.Next().value_or(true))
+    facts_.source.dropped.insert("the commands after $$GEOMETRYEND");
+  return absl::OkStatus();
 }
 
 absl::Status CliReader::ReadCommand() {
@@ -149,45 +258,22 @@ absl::Status CliReader::ReadCommand() {
     return polyline ? AddRecord(numbers_[0], numbers_[1], 3)
                     : AddRecord(numbers_[0], std::nullopt, 2);
   }
-  if (name == "POWERS") {
-    MP_RETURN_IF_ERROR(commands_.Numbers(numbers_));
-    if (numbers_.size() % 2 != 0) return BadInput("give pairs of numbers");
-    for (size_t i = 0; i < numbers_.size(); i += 2) {
-      MP_RETURN_IF_ERROR(
-          CheckRange("an index", numbers_[i], {0, kMaxVectorsPerLayer}));
-      MP_RETURN_IF_ERROR(CheckPower(numbers_[i + 1]));
-      powers_w_[numbers_[i]] = numbers_[i + 1];
-    }
-    return absl::OkStatus();
+  if (name == "LAYER") {
+    MP_ASSIGN_OR_RETURN(const double z, commands_.Number());
+    return StartLayer(z);
   }
-  if (name == "PARAM") {
-    const std::string_view text = Trim(commands_.arguments());
-    const size_t comma = text.find_first_of(",;");
-    if (comma == std::string_view::npos)
-      return BadInput("give a name, a type and a value");
-    if (text.size() > kMaxTextBytes ||
-        pen_.style.settings.size() > kMaxSettings) {
-      return BadInput("the limit is {} parameters of {} bytes", kMaxSettings,
-                      kMaxTextBytes);
-    }
-    pen_.style
-        .settings[kParamSetting + std::string(Trim(text.substr(0, comma)))] =
-        text.substr(comma + 1);
-    return absl::OkStatus();
-  }
-  if (name == "LAYER" || name == "POWER" || name == "SPEED" ||
-      name == "FOCUS") {
-    MP_ASSIGN_OR_RETURN(const double value, commands_.Number());
-    if (name == "LAYER") return StartLayer(value);
-    if (name == "POWER") return pen_.SetPower(value);
-    return name == "SPEED" ? pen_.SetSpeed(value) : pen_.SetFocusShift(value);
-  }
-  ended_ = name == "GEOMETRYEND";
-  if (!ended_ && name != "GEOMETRYSTART" && ignored_.size() < kMaxIgnoredNames)
-    ignored_.insert("$$" + name);
-  if (ended_ && !ignored_.empty())
-    facts_.warnings.push_back(fmt::format("Ignored {}.", Listed(ignored_)));
-  return absl::OkStatus();
+  if (name == "POWERS") return ReadChanges(changes_.powers_w);
+  if (name == "SPEEDS") return ReadChanges(changes_.speeds_mm_s);
+  if (name == "POWER" || name == "SPEED" || name == "FOCUS" || name == "PARAM")
+    return ReadSetting();
+  if (name == "GEOMETRYEND") return End();
+  if (name == "GEOMETRYSTART") return absl::OkStatus();
+  // Several values may count vectors, anywhere in the layer.
+  const bool several =
+      commands_.arguments().find_first_of(",;") != std::string_view::npos;
+  return KeepUnknown("the command $$" + name, several
+                                                  ? Directive::Reach::kRest
+                                                  : Directive::Reach::kRecords);
 }
 
 absl::Status CliReader::ReadText() {
@@ -196,66 +282,14 @@ absl::Status CliReader::ReadText() {
               : BadInput("the file is cut off: it has no $$GEOMETRYEND");
 }
 
-absl::Status CliReader::ReadBinary() {
-  constexpr size_t kLongestStart = 16;
-  MP_ASSIGN_OR_RETURN(const std::string_view start,
-                      cursor_.Peek(kLongestStart));
-  ended_ = start.empty();
-  if (ended_) return absl::OkStatus();
-  const auto cut_off = [] {
-    return BadInput("the file is cut off within a record");
-  };
-  RecordFields fields(start, aligned_);
-  const int64_t code = fields.Count(false);
-  if (fields.cut_off()) return cut_off();
-  if (code < 127 || code > 132) return BadInput("unknown record {}", code);
-  const bool wide = code == 127 || code == 130 || code == 132;
-  if (code <= 128) {
-    const double z = wide ? Shortest(fields.Take<float>())
-                          : static_cast<double>(fields.Count(false));
-    if (fields.cut_off()) return cut_off();
-    cursor_.Skip(fields.used());
-    return StartLayer(z);
-  }
-  const double part = fields.Count(wide);
-  const std::optional<double> direction =
-      code <= 130 ? std::optional<double>(fields.Count(wide)) : std::nullopt;
-  const int64_t items = fields.Count(wide);
-  if (fields.cut_off()) return cut_off();
-  if (items < 0 || items > kMaxVectorsPerLayer)
-    return BadInput("the record declares {} items, and the limit is {}", items,
-                    kMaxVectorsPerLayer);
-  cursor_.Skip(fields.used());
-  const size_t count = items * (direction ? 2 : 4);
-  MP_ASSIGN_OR_RETURN(const std::string_view bytes,
-                      cursor_.Peek(count * (wide ? 4 : 2)));
-  if (bytes.size() < count * (wide ? 4 : 2)) return cut_off();
-  RecordFields values(bytes, false);
-  numbers_.resize(count);
-  for (double& value : numbers_) {
-    value = wide ? Shortest(values.Take<float>()) : values.Take<uint16_t>();
-    if (wide || value <= INT16_MAX) continue;
-    if (!signed_shorts_) {
-      // Unsigned, they would lie in the far half of the range.
-      signed_shorts_ = value > 0.75 * UINT16_MAX;
-      facts_.warnings.push_back(
-          fmt::format("The header has no $$DIMENSION to say whether short "
-                      "coordinates have a sign; read as {}.",
-                      *signed_shorts_ ? "signed" : "unsigned"));
-    }
-    value -= *signed_shorts_ ? 1 << 16 : 0;
-  }
-  cursor_.Skip(values.used());
-  return AddRecord(part, direction, 0);
-}
-
 absl::StatusOr<std::optional<ToolpathLayer>> CliReader::Next() {
   if (ended_) return std::nullopt;
+  const bool binary = header_.binary;
   while (!finished_ && !ended_) {
     const int64_t offset = cursor_.offset();
-    const absl::Status status = binary_ ? ReadBinary() : ReadText();
+    const absl::Status status = binary ? ReadBinary() : ReadText();
     if (!status.ok())
-      return binary_ ? At(fmt::format("byte {}", offset), status) : status;
+      return binary ? At(fmt::format("byte {}", offset), status) : status;
   }
   if (ended_ && builder_.started()) return builder_.Finish();
   return std::exchange(finished_, std::nullopt);
@@ -264,16 +298,18 @@ absl::StatusOr<std::optional<ToolpathLayer>> CliReader::Next() {
 absl::StatusOr<ScanFacts> ReadCli(const ByteSource& source,
                                   const ScanDefaults& defaults,
                                   const LayerVisitor& visit) {
-  ScanFacts facts{.used_sigma = true, .used_jump = true};
+  ScanFacts facts{.used_sigma = true, .source = {.syntax = Syntax::kCli}};
   MP_ASSIGN_OR_RETURN(Cursor cursor, Cursor::Open(source));
   CliReader reader(std::move(cursor), defaults, facts);
   MP_RETURN_IF_ERROR(reader.ReadHeader());
-  facts.format = reader.binary() ? "cli-binary" : "cli-ascii";
-  facts.parts = reader.labels();
-  while (true) {
+  facts.format = reader.header().binary ? "cli-binary" : "cli-ascii";
+  facts.parts = reader.header().labels;
+  for (bool more = true; more;) {
     MP_ASSIGN_OR_RETURN(std::optional<ToolpathLayer> layer, reader.Next());
-    if (!layer || !visit(*std::move(layer))) return facts;
+    more = layer && visit(*std::move(layer));
   }
+  facts.source.cli = {reader.header().source};
+  return facts;
 }
 
 }  // namespace meltpath

@@ -5,13 +5,16 @@
 #include <optional>
 #include <set>
 
-#include "common/formats/cli_commands.h"
+#include "common/formats/cli_header.h"
 #include "common/formats/layer_builder.h"
-#include "common/formats/zip_archive.h"
 
 namespace meltpath {
 
 // Hands out one layer at a time. Errors name the line or the byte.
+//
+// A command that it does not know becomes a directive. Such a command might
+// undo or depend on the beam's settings, so from there on those are directives
+// too.
 class CliReader {
  public:
   // Both references must outlive it.
@@ -20,61 +23,67 @@ class CliReader {
   CliReader(const CliReader&) = delete;
 
   absl::Status ReadHeader();
-  bool binary() const { return binary_; }
-  const std::map<int, std::string>& labels() const { return labels_; }
+  // Its source is complete once all layers are read.
+  const CliHeader& header() const { return header_; }
 
-  // For a member of an ILT: its settings, and the part and kind of all its
-  // records.
-  void UsePen(Pen pen) {
+  // For a member of an ILT: its settings and the kind of all its records, and
+  // their part. `parts` has that by id, for the ids that name parts of their
+  // own.
+  void UseAsMember(Pen pen, std::map<int, int> parts) {
     pen_ = std::move(pen);
-    member_ = true;
+    member_part_ = pen_.style.part;
+    member_parts_ = std::move(parts);
   }
 
   // Empty at the end.
   absl::StatusOr<std::optional<ToolpathLayer>> Next();
 
  private:
-  absl::Status ReadHeaderCommand();
   // Each reads one command or record, and sets `ended_` at the end.
   absl::Status ReadText();
   absl::Status ReadCommand();
   absl::Status ReadBinary();
+  absl::Status ReadSetting();
+  absl::Status ReadParam();
+  void Hold(const std::string& name);
+  absl::Status ReadChanges(std::map<size_t, double>& changes);
+  absl::Status End();
+  double FromShort(double value, bool along_y);
+
+  absl::Status KeepUnknown(const std::string& name, Directive::Reach reach);
+  absl::Status Keep(Directive directive);
+  absl::Status EndLayer();
   absl::Status StartLayer(double z);
   // `direction` is empty for hatches. The coordinates are in `numbers_`, from
   // `first`.
-  absl::Status AddRecord(double part, std::optional<double> direction,
+  absl::Status AddRecord(double id, std::optional<double> direction,
                          size_t first);
+  void SetPart(int id, Pen& pen);
 
   Cursor cursor_;
   CliCommands commands_{cursor_};
   ScanFacts& facts_;
   LayerBuilder builder_;
-  bool binary_ = false;
-  bool aligned_ = false;
-  // Short coordinates are unsigned on paper, but not in files with negative
-  // ones.
+  CliHeader header_;
+  // Where the header does not say.
   std::optional<bool> signed_shorts_;
-  double mm_per_unit_ = 0;
-  std::map<int, std::string> labels_;
-  Pen pen_;
-  bool member_ = false;
-  std::map<size_t, double> powers_w_;
-  std::set<std::string> ignored_;
+  Pen pen_{.kind_known = false};
+  std::optional<int> member_part_;
+  std::map<int, int> member_parts_;
+  std::optional<int> first_id_;
+  // For the next record.
+  BeamChanges changes_;
+  std::string changes_text_;
+  // The commands that hold, by name, and those that no record has followed.
+  std::map<std::string, std::string> state_;
+  std::set<std::string> unused_;
+  bool verbatim_ = false;
   std::vector<double> numbers_;
   std::optional<ToolpathLayer> finished_;
   bool ended_ = false;
 };
 
 absl::StatusOr<ScanFacts> ReadCli(const ByteSource& source,
-                                  const ScanDefaults& defaults,
-                                  const LayerVisitor& visit);
-
-// ILT: a ZIP of CLI files, with a table of their beam settings.
-
-bool IsIlt(const ZipArchive& archive);
-
-// Members are merged by height. Within a layer they run in the table's order.
-absl::StatusOr<ScanFacts> ReadIlt(const ByteSource& source,
                                   const ScanDefaults& defaults,
                                   const LayerVisitor& visit);
 

@@ -3,20 +3,20 @@
 #include <deque>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/str_split.h"
 #include "common/formats/cli_reader.h"
+#include "common/formats/ilt.h"
+#include "common/formats/ilt_names.h"
 #include "common/formats/settings.h"
 #include "common/text/decode.h"
 #include "common/text/lines.h"
+#include "common/text/utf8.h"
 #include "common/toolpath/checks.h"
 
 namespace meltpath {
 namespace {
 
-constexpr double kSameHeightMm = 1e-5;
-constexpr size_t kMaxTableBytes = 16 << 20;
-// Each is open while the others are read.
-constexpr size_t kMaxCliMembers = 1000;
+constexpr size_t kMaxTableKeys = 64;
+constexpr size_t kMaxKeyShown = 24;
 
 std::string BaseName(std::string_view path) {
   return absl::AsciiStrToLower(
@@ -27,50 +27,26 @@ bool IsCliMember(const std::string& name) {
   return BaseName(name).ends_with(".cli") && !BaseName(name).starts_with("._");
 }
 
-struct Role {
-  std::string part;
-  ExposureKind kind = ExposureKind::kHatch;
-  bool known = true;
-};
-
-// By the names that Magics, Netfabb and 3DXpert give.
-Role RoleOf(const std::string& member) {
-  const std::string path = member.substr(member.find_last_of("/\\") + 1);
-  const std::string own = path.substr(0, path.size() - 4);
-  const std::string name = absl::AsciiStrToLower(own);
-  const std::vector<std::string> words = absl::StrSplit(name, '_');
-  const auto among = [](const std::string& word,
-                        std::initializer_list<const char*> known) {
-    return std::count(known.begin(), known.end(), word) > 0;
-  };
-  if (words.size() == 4 && words[0] == "modelsection") {
-    const std::string part = "modelsection_" + words[1];
-    if (words[2] == "st" || words[3] == "sx")
-      return {part + kSupportSuffix, ExposureKind::kSupport};
-    if (among(words[3], {"vk", "uk", "kv", "kvu"}))
-      return {part, ExposureKind::kContour};
-    return {part, ExposureKind::kHatch, among(words[3], {"vs", "us", "skin"})};
-  }
-  const std::string part(Trim(std::string_view(own).substr(0, name.find('('))));
-  if (name.find("support)") != std::string::npos)
-    return {part + kSupportSuffix, ExposureKind::kSupport};
-  if (name.ends_with("(filling)")) return {part};
-  if (name.size() > 2 &&
-      among(name.substr(name.size() - 2), {"up", "md", "dn"})) {
-    const bool contour =
-        name.size() > 4 &&
-        among(name.substr(name.size() - 4, 2), {"c1", "c2", "c3"});
-    return {own.substr(0, name.size() - (contour ? 4 : 2)),
-            contour ? ExposureKind::kContour : ExposureKind::kHatch};
-  }
-  return {own, ExposureKind::kHatch, false};
-}
-
-absl::Status ReadSetting(std::string_view line, Pen& pen) {
+absl::Status ReadTableLine(std::string_view line, Pen& pen, ScanFacts& facts) {
   const size_t equals = line.find('=');
   if (equals == std::string_view::npos)
     return BadInput("expected Key = number unit, but found {}", Quoted(line));
   const std::string_view key = Trim(line.substr(0, equals));
+  const bool focus = EqualsIgnoringCase(key, "focusshift");
+  const bool time = EqualsIgnoringCase(key, "exposuretime");
+  const bool power = EqualsIgnoringCase(key, "laserpower");
+  const bool speed = EqualsIgnoringCase(key, "laserspeed");
+  if (!focus && !time && !power && !speed &&
+      !EqualsIgnoringCase(key, "pointdistance")) {
+    if (pen.style.settings.size() >= kMaxTableKeys ||
+        line.size() > kMaxSharedSettingBytes)
+      return BadInput("the limit is {} keys of {} bytes for a member",
+                      kMaxTableKeys, kMaxSharedSettingBytes);
+    const std::string name = "the table's " + ValidUtf8(key, kMaxKeyShown);
+    AddName(name, facts.unmodelled);
+    pen.style.settings[name] = Trim(line.substr(equals + 1));
+    return absl::OkStatus();
+  }
   TextReader words(line.substr(equals + 1));
   MP_ASSIGN_OR_RETURN(const double value,
                       DecimalMark().Parse(words.NextWord()));
@@ -84,41 +60,74 @@ absl::Status ReadSetting(std::string_view line, Pen& pen) {
                : BadInput("{} is in {}; use {}", key, Quoted(unit),
                           *units.begin());
   };
-  if (EqualsIgnoringCase(key, "laserpower"))
-    return in({"watt", "w"}).ok() ? pen.SetPower(value) : in({"watt"});
-  if (EqualsIgnoringCase(key, "laserspeed"))
-    return in({"mm/s"}).ok() ? pen.SetSpeed(value) : in({"mm/s"});
-  const bool focus = EqualsIgnoringCase(key, "focusshift");
-  const bool time = EqualsIgnoringCase(key, "exposuretime");
-  if (!focus && !time && !EqualsIgnoringCase(key, "pointdistance"))
-    return BadInput("unknown key {}", Quoted(key));
+  if (power) return in({"watt", "w"}).ok() ? pen.SetPower(value) : in({"watt"});
+  if (speed) return in({"mm/s"}).ok() ? pen.SetSpeed(value) : in({"mm/s"});
   MP_RETURN_IF_ERROR(CheckRange(key, value, {-1e9, 1e9}));
-  std::string& text = pen.style.settings[focus  ? kFocusSetting
-                                         : time ? kExposureTimeSetting
-                                                : kPointDistanceSetting];
-  text.clear();
-  AppendDecimal(value, text);
+  if (focus) {
+    MP_RETURN_IF_ERROR(pen.SetFocusShift(value));
+  } else if (value != 0) {
+    std::string text;
+    AppendDecimal(value, text);
+    pen.style.settings[time ? kExposureTimeSetting : kPointDistanceSetting] =
+        text;
+  }
   return focus  ? in({"mm"})
          : time ? in({"µs", "\xB5s", "us"})
                 : in({"µm", "\xB5m", "um"});
 }
 
 // By base name, in the table's order.
-absl::Status ReadPens(const ZipArchive& archive, int table,
-                      std::vector<std::pair<std::string, Pen>>& pens) {
-  MP_ASSIGN_OR_RETURN(Cursor cursor, archive.Read(table));
-  MP_ASSIGN_OR_RETURN(const std::string_view bytes,
-                      cursor.Peek(kMaxTableBytes));
-  if (bytes.size() >= kMaxTableBytes)
-    return BadInput("it is over the limit of {} MiB", kMaxTableBytes >> 20);
-  return ForEachLine(SourceOf(bytes), [&](std::string_view line, bool&) {
+using MemberPens = std::vector<std::pair<std::string, Pen>>;
+
+absl::Status ReadPens(std::string_view table, MemberPens& pens,
+                      ScanFacts& facts) {
+  return ForEachLine(SourceOf(table), [&](std::string_view line, bool&) {
     line = Trim(line);
-    if (line.starts_with('[') && line.ends_with(']'))
+    if (line.starts_with('[') && line.ends_with(']')) {
+      if (pens.size() >= kMaxZipMembers)
+        return BadInput("it has more sections than the limit of {}",
+                        kMaxZipMembers);
       pens.emplace_back(BaseName(line.substr(1, line.size() - 2)), Pen());
-    return line.empty() || line[0] == ';' || line[0] == '[' || pens.empty()
-               ? absl::OkStatus()
-               : ReadSetting(line, pens.back().second);
+      return absl::OkStatus();
+    }
+    if (line.empty() || line[0] == ';') return absl::OkStatus();
+    if (line[0] != '[' && !pens.empty())
+      return ReadTableLine(line, pens.back().second, facts);
+    AddName("the table's line " + Quoted(line), facts.source.extras);
+    return absl::OkStatus();
   });
+}
+
+// Keeps all files that are no CLI, and reads the table among them.
+absl::StatusOr<MemberPens> KeepOtherFiles(const ZipArchive& archive,
+                                          ScanFacts& facts) {
+  MemberPens pens;
+  size_t room = kMaxKeptBytes;
+  for (int i = 0; i < std::ssize(archive.names()); ++i) {
+    const std::string& name = archive.names()[i];
+    // Folders, and what macOS adds.
+    if (IsCliMember(name) || BaseName(name).empty() ||
+        BaseName(name).starts_with("._"))
+      continue;
+    absl::StatusOr<Cursor> cursor = archive.Read(i);
+    MP_RETURN_IF_ERROR(At(name, cursor.status()));
+    const absl::StatusOr<std::string_view> bytes = cursor->Peek(room + 1);
+    MP_RETURN_IF_ERROR(At(name, bytes.status()));
+    const bool table = BaseName(name).ends_with("param.txt");
+    if (bytes->size() > room) {
+      if (table)
+        return BadInput("{}: it is over the limit of {} MiB", name,
+                        kMaxKeptBytes >> 20);
+      AddName("the file " + Quoted(name) + ", which is too large to keep",
+              facts.source.dropped);
+      continue;
+    }
+    room -= bytes->size();
+    facts.source.files.emplace_back(name, *bytes);
+    if (table) MP_RETURN_IF_ERROR(At(name, ReadPens(*bytes, pens, facts)));
+    if (!table) AddName("the file " + Quoted(name), facts.source.extras);
+  }
+  return pens;
 }
 
 struct Member {
@@ -142,52 +151,85 @@ struct Member {
   std::optional<ToolpathLayer> next;
 };
 
+// The CLI members, each after its place in the table, and in that order.
+absl::StatusOr<std::vector<std::pair<size_t, int>>> OrderOfMembers(
+    const ZipArchive& archive, const MemberPens& pens, ScanFacts& facts) {
+  std::vector<std::pair<size_t, int>> order;
+  std::vector<bool> used(pens.size() + 1);
+  for (int i = 0; i < std::ssize(archive.names()); ++i) {
+    if (!IsCliMember(archive.names()[i])) continue;
+    if (order.size() == kMaxIltMembers)
+      return BadInput("the archive has more CLI files than the limit of {}",
+                      kMaxIltMembers);
+    const std::string name = BaseName(archive.names()[i]);
+    const auto found =
+        std::find_if(pens.begin(), pens.end(),
+                     [&](const auto& pen) { return pen.first == name; });
+    used[order.emplace_back(found - pens.begin(), i).first] = true;
+  }
+  if (const size_t unused =
+          std::find(used.begin(), used.end(), false) - used.begin();
+      unused < pens.size()) {
+    facts.warnings.push_back(
+        fmt::format("The table has settings for {}, which the archive lacks or "
+                    "the table has twice.",
+                    Quoted(pens[unused].first)));
+  }
+  std::sort(order.begin(), order.end());
+  return order;
+}
+
 absl::Status OpenMembers(const ZipArchive& archive,
                          const ScanDefaults& defaults, ScanFacts& facts,
                          std::deque<Member>& members) {
-  const std::vector<std::string>& names = archive.names();
-  std::vector<std::pair<std::string, Pen>> pens;
-  std::vector<std::pair<size_t, int>> order;
-  for (int i = 0; i < std::ssize(names); ++i) {
-    if (BaseName(names[i]).ends_with("param.txt") &&
-        !BaseName(names[i]).starts_with("._"))
-      MP_RETURN_IF_ERROR(At(names[i], ReadPens(archive, i, pens)));
-    if (IsCliMember(names[i])) order.emplace_back(0, i);
-  }
-  if (order.size() > kMaxCliMembers)
-    return BadInput("the archive has {} CLI files, and the limit is {}",
-                    order.size(), kMaxCliMembers);
-  for (auto& entry : order) {
-    const std::string name = BaseName(names[entry.second]);
-    while (entry.first < pens.size() && pens[entry.first].first != name)
-      ++entry.first;
-  }
-  std::sort(order.begin(), order.end());
+  MP_ASSIGN_OR_RETURN(const MemberPens pens, KeepOtherFiles(archive, facts));
+  MP_ASSIGN_OR_RETURN(const auto order, OrderOfMembers(archive, pens, facts));
+  const bool focus = std::any_of(pens.begin(), pens.end(), [](const auto& pen) {
+    return pen.second.style.settings.contains(kFocusSetting);
+  });
   std::map<std::string, int> numbers;
+  const auto number_of = [&](const std::string& part) {
+    const int number = numbers.emplace(part, numbers.size() + 1).first->second;
+    facts.parts[number] = part;
+    return number;
+  };
   for (const auto& [place, index] : order) {
-    const std::string& name = names[index];
-    const Role role = RoleOf(name);
+    const std::string& name = archive.names()[index];
+    const MemberRole role = RoleOfMember(name);
     if (!role.known)
       facts.warnings.push_back(
-          fmt::format("The name {} gives no role, so its closed polylines "
-                      "count as contours and the rest as hatches.",
+          fmt::format("The name {} gives no role, so its closed lines count as "
+                      "contours and the rest as hatches.",
                       Quoted(name)));
     if (place == pens.size())
       facts.warnings.push_back(fmt::format(
           "The archive has no beam settings for {}.", Quoted(name)));
-    Pen pen = place < pens.size() ? pens[place].second : Pen();
-    pen.kind = role.kind;
-    pen.style.part =
-        numbers.emplace(role.part, numbers.size() + 1).first->second;
-    pen.style.settings[kMemberSetting] = name;
-    facts.parts[pen.style.part] = role.part;
     absl::StatusOr<Cursor> cursor = archive.Read(index);
     MP_RETURN_IF_ERROR(At(name, cursor.status()));
-    Member& member =
-        members.emplace_back(name, *std::move(cursor), defaults, facts);
-    member.reader.UsePen(std::move(pen));
-    MP_RETURN_IF_ERROR(At(name, member.reader.ReadHeader()));
-    MP_RETURN_IF_ERROR(member.Advance());
+    CliReader& reader =
+        members.emplace_back(name, *std::move(cursor), defaults, facts).reader;
+    MP_RETURN_IF_ERROR(At(name, reader.ReadHeader()));
+
+    Pen pen = place < pens.size() ? pens[place].second : Pen();
+    pen.kind = role.kind;
+    pen.kind_known = role.known;
+    pen.style.role = role.role;
+    pen.style.settings[kMemberSetting] = name;
+    // In other formats, a focus shift holds until it is set again.
+    if (focus) pen.style.settings.try_emplace(kFocusSetting, "0");
+    // A lone label is often a mere "part1", but several tell parts apart.
+    std::map<int, int> parts;
+    const std::map<int, std::string>& labels = reader.header().labels;
+    for (const auto& [id, label] : labels) {
+      if (labels.size() > 1) parts[id] = number_of(label);
+    }
+    pen.style.part =
+        parts.empty() ? number_of(role.part) : parts.begin()->second;
+    if (numbers.size() > kMaxPartsOnPlate)
+      return BadInput("there are more parts than the limit of {}",
+                      kMaxPartsOnPlate);
+    reader.UseAsMember(std::move(pen), std::move(parts));
+    MP_RETURN_IF_ERROR(members.back().Advance());
   }
   return absl::OkStatus();
 }
@@ -204,24 +246,32 @@ absl::StatusOr<ScanFacts> ReadIlt(const ByteSource& source,
                                   const ScanDefaults& defaults,
                                   const LayerVisitor& visit) {
   MP_ASSIGN_OR_RETURN(const ZipArchive archive, ZipArchive::Open(source));
-  ScanFacts facts{.format = "ilt", .used_sigma = true, .used_jump = true};
+  ScanFacts facts{
+      .format = "ilt", .used_sigma = true, .source = {.syntax = Syntax::kIlt}};
   std::deque<Member> members;
   MP_RETURN_IF_ERROR(OpenMembers(archive, defaults, facts, members));
   LayerBuilder builder(defaults, facts);
-  while (true) {
+  for (bool more = true; more; more = visit(builder.Finish())) {
     double z_mm = INFINITY;
     for (const Member& member : members)
       z_mm = std::min(z_mm, member.next ? member.next->z_mm : INFINITY);
-    if (z_mm == INFINITY) return facts;
+    if (z_mm == INFINITY) break;
     MP_RETURN_IF_ERROR(builder.StartLayer(z_mm).status());
-    for (Member& member : members) {
-      while (member.next && member.next->z_mm <= z_mm + kSameHeightMm) {
+    for (int i = 0; i < std::ssize(members); ++i) {
+      Member& member = members[i];
+      while (member.next && member.next->z_mm <= z_mm + kSameIltHeightMm) {
+        MP_RETURN_IF_ERROR(builder.Keep({.syntax = Syntax::kIlt,
+                                         .kind = Directive::Kind::kLayer,
+                                         .number = i}));
         MP_RETURN_IF_ERROR(At(member.name, builder.AddLayer(*member.next)));
         MP_RETURN_IF_ERROR(member.Advance());
       }
     }
-    if (!visit(builder.Finish())) return facts;
   }
+  for (const Member& member : members)
+    facts.source.cli.emplace_back(member.reader.header().source).name =
+        member.name;
+  return facts;
 }
 
 }  // namespace meltpath

@@ -224,7 +224,7 @@ absl::Status SkipPackedLayer(Cursor& cursor) {
 std::string PackSource(const ScanSource& source) {
   std::string bytes;
   AppendBits(bytes, source.syntax, source.gives_power, source.gives_speed,
-             source.has_lasers);
+             source.has_lasers, source.several_parts);
   PackText(source.format, bytes);
   PackText(source.ovf_job, bytes);
   AppendBits(bytes, source.cli.size());
@@ -257,7 +257,7 @@ absl::StatusOr<ScanSource> UnpackSource(std::string_view packed) {
   const char* at = bytes.data();
   ScanSource source;
   Unpack(at, source.syntax, source.gives_power, source.gives_speed,
-         source.has_lasers);
+         source.has_lasers, source.several_parts);
   source.format = UnpackText(at);
   source.ovf_job = UnpackText(at);
   source.cli.resize(UnpackCount(at));

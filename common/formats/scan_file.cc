@@ -5,6 +5,7 @@
 #include "common/base/lists.h"
 #include "common/formats/cli_reader.h"
 #include "common/formats/foreign_file.h"
+#include "common/formats/ilt.h"
 #include "common/formats/obj_file.h"
 #include "common/formats/ovf.h"
 #include "common/formats/part.h"
@@ -95,11 +96,16 @@ absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
                                        const ScanDefaults& defaults,
                                        const LayerVisitor& visit) {
   ScanSource seen;
+  std::optional<int> part;
   absl::StatusOr<ScanFacts> facts =
       Read(source, defaults, [&](ToolpathLayer layer) {
         for (const Exposure& e : layer.exposures) {
-          seen.gives_power |= layer.StyleOf(e).has_power;
-          seen.gives_speed |= layer.StyleOf(e).has_speed;
+          const Style& style = layer.StyleOf(e);
+          seen.gives_power |= style.has_power;
+          seen.gives_speed |= style.has_speed;
+          seen.several_parts |=
+              std::exchange(part, style.part).value_or(style.part) !=
+              style.part;
           seen.has_lasers |= e.laser != 0;
         }
         return visit(std::move(layer));
@@ -109,6 +115,9 @@ absl::StatusOr<ScanFacts> ReadScanFile(const std::string& name,
   facts->source.gives_power = seen.gives_power;
   facts->source.gives_speed = seen.gives_speed;
   facts->source.has_lasers = seen.has_lasers;
+  facts->source.several_parts = seen.several_parts;
+  for (const std::string& name : facts->source.dropped)
+    facts->warnings.push_back(fmt::format("Left out {}.", name));
   if (!facts->unmodelled.empty()) {
     facts->warnings.push_back(
         fmt::format("Times, places and heat leave out what Meltpath does not "

@@ -57,6 +57,7 @@ struct ScanSource {
   bool gives_speed = false;
   // Whether any laser but the first fires.
   bool has_lasers = false;
+  bool several_parts = false;
 
   bool operator==(const ScanSource&) const = default;
 };

@@ -64,7 +64,7 @@ TEST(CliReader, PutsRecordsOnTheClock) {
               1, kContour, {0, 2}, {0, 1}, 0.005 + 0.004, 0.004, 50, 0.04, 1}));
   EXPECT_EQ(scan.layers[1].styles[1].settings.at("focus shift"), "3");
   EXPECT_THAT(Must(ReadWith(kCli, "FOCUS", "SPOTSIZE")).facts.warnings,
-              ElementsAre("Ignored $$SPOTSIZE."));
+              ElementsAre(HasSubstr("does not model: the command $$SPOTSIZE")));
 }
 
 TEST(CliReader, NamesTheLineAndTheCause) {

@@ -10,11 +10,14 @@ namespace meltpath {
 
 // A file is the header and then its layers from the bottom. Numbers are written
 // so that they read back exactly. A layer with no exposures has no rows.
-void AppendPathCsvHeader(std::string& out);
-void AppendPathCsvLayer(const ToolpathLayer& layer, std::string& out);
+//
+// With `lasers`, it has a last column that numbers them from 1.
+void AppendPathCsvHeader(std::string& out, bool lasers = false);
+void AppendPathCsvLayer(const ToolpathLayer& layer, std::string& out,
+                        bool lasers = false);
 
-// Without feature numbers, all are 0. Errors name the line, the column and the
-// cause.
+// Without feature numbers, all are 0. Each laser's exposures follow those of
+// the laser before. Errors name the line, the column and the cause.
 absl::StatusOr<ScanFacts> ReadPathCsv(const ByteSource& source,
                                       const ScanDefaults& defaults,
                                       const LayerVisitor& visit);

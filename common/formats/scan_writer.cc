@@ -37,7 +37,9 @@ constexpr ScanFormat kScanFormats[] = {
      Plain<AppendBinaryCliLayer>},
     {"csv", "path.csv", kTrackHolds | kHoldsSpotSize | kHoldsKinds,
      [](const ScanHeader&, std::string& out) { AppendPathCsvHeader(out); },
-     Plain<AppendPathCsvLayer>},
+     [](const ScanHeader&, const ToolpathLayer& layer, std::string& out) {
+       AppendPathCsvLayer(layer, out);
+     }},
     {"ovf", "plan.ovf", kTrackHolds | kHoldsParts | kHoldsKinds, nullptr,
      nullptr},
     {"obp", "plan.obp",

@@ -46,7 +46,7 @@ absl::StatusOr<int> TableRow::Integer(size_t column) const {
 class TableReader {
  public:
   TableReader(std::span<const std::string_view> names,
-              std::string_view optional)
+              const std::vector<std::string_view>& optional)
       : optional_(optional) {
     row_.names_ = names;
   }
@@ -117,7 +117,8 @@ class TableReader {
     }
     const std::vector<std::string_view>& fields = row_.fields_;
     for (const std::string_view name : row_.names_) {
-      if (Count(name) == 0 && name == optional_) {
+      if (Count(name) == 0 &&
+          std::count(optional_.begin(), optional_.end(), name) > 0) {
         row_.places_.push_back(SIZE_MAX);
         continue;
       }
@@ -131,7 +132,7 @@ class TableReader {
     return absl::OkStatus();
   }
 
-  std::string_view optional_;
+  std::vector<std::string_view> optional_;
   TableRow row_;
   int titles_ = 0;
   size_t width_ = 0;
@@ -142,7 +143,7 @@ class TableReader {
 absl::Status ReadTable(
     const ByteSource& source, std::span<const std::string_view> names,
     const std::function<absl::Status(TableRow&, bool& done)>& take,
-    std::string_view optional) {
+    const std::vector<std::string_view>& optional) {
   TableReader table(names, optional);
   const auto read = [&](std::string_view line, bool& done) -> absl::Status {
     if (line.find_first_not_of(",; \t\"") == std::string_view::npos) {

@@ -34,7 +34,7 @@ class TableRow {
 };
 
 // Calls `take` for each row until it fails or sets `done`. `names` are in lower
-// case. The column `optional` may be missing, and is then empty.
+// case. The columns in `optional` may be missing, and are then empty.
 //
 // The header may follow title lines, and have the names in any order and letter
 // case among others. Fields may be quoted, and parted by commas, semicolons or
@@ -44,6 +44,6 @@ class TableRow {
 absl::Status ReadTable(
     const ByteSource& source, std::span<const std::string_view> names,
     const std::function<absl::Status(TableRow&, bool& done)>& take,
-    std::string_view optional = "");
+    const std::vector<std::string_view>& optional = {});
 
 }  // namespace meltpath

@@ -3,7 +3,7 @@
 #include <map>
 #include <string>
 
-#include "common/formats/scan_source.h"
+#include "common/formats/scan_file.h"
 #include "common/geometry/mesh.h"
 #include "common/toolpath/toolpath.h"
 
@@ -18,17 +18,34 @@ struct ScanHeader {
   // Empty ones included.
   int layers = 0;
   ScanSource source;
-  // What a 3DThesis path's multipliers are of.
-  double beam_power_w = 200;
+  // The job's own beam, which stands in where a format needs a value. A
+  // 3DThesis path's multipliers are of its power.
+  ScanDefaults beam{200, 1200, 0.03};
+  // The number of the file's first layer, and the height of the last that has
+  // exposures.
+  int first_layer = 1;
+  double top_mm = 0;
+  // Between two layers, for the formats that have one clock for all.
+  double recoat_s = 10;
+  // Of a Freemelt build: the Open Beam Path that heats the plate until it has
+  // `start_k`, and so many times each layer of powder. Empty for no heating.
+  std::string preheat;
+  int preheat_repeats = 1;
+  double start_k = 0;
+
+  void Enclose(double z_mm, std::span<const Exposure> exposures) {
+    bounds.min.z = std::min(bounds.min.z, z_mm);
+    bounds.max.z = std::max(bounds.max.z, z_mm);
+    for (const Exposure& e : exposures) {
+      for (const Point p : {e.from, e.to}) bounds.Add({p.x, p.y, z_mm});
+    }
+  }
 
   // Counts a layer, and takes in its bounds and its parts.
   void Add(const ToolpathLayer& layer) {
-    ++layers;
-    bounds.min.z = std::min(bounds.min.z, layer.z_mm);
-    bounds.max.z = std::max(bounds.max.z, layer.z_mm);
-    for (const Exposure& e : layer.exposures) {
-      for (const Point p : {e.from, e.to}) bounds.Add({p.x, p.y, layer.z_mm});
-    }
+    if (layers++ == 0) first_layer = layer.number;
+    if (!layer.exposures.empty()) top_mm = layer.z_mm;
+    Enclose(layer.z_mm, layer.exposures);
     if (layer.styles.empty() && !layer.exposures.empty())
       parts.try_emplace(Style().part);
     for (const Style& style : layer.styles) parts.try_emplace(style.part);

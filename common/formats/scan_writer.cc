@@ -49,7 +49,7 @@ constexpr ScanFormat kScanFormats[] = {
      [](const ScanHeader&, std::string& out) { out += kThesisHeader; },
      [](const ScanHeader& header, const ToolpathLayer& layer,
         std::string& out) {
-       AppendTrackLayer(layer, 1, header.beam_power_w, out);
+       AppendTrackLayer(layer, 1, header.beam.power_w, out);
      }},
     {"additivefoam", "plan-additivefoam.txt", kTrackHolds,
      [](const ScanHeader&, std::string& out) { out += kFoamHeader; },

@@ -111,7 +111,7 @@ absl::Status ConvertScan(const Arguments& arguments,
                          const ScanFormat& format, StagedFiles& files) {
   const std::string path = arguments.Text("IN");
   const std::filesystem::path target = arguments.Text("OUT");
-  ScanHeader header{.beam_power_w = defaults.power_w};
+  ScanHeader header{.beam = {defaults.power_w}};
   MP_ASSIGN_OR_RETURN(
       ScanFacts facts,
       ReadScanFile(path, source, defaults, [&](const ToolpathLayer& layer) {

@@ -125,7 +125,7 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
         if (formats[i].append_layer == nullptr) {
           AppendPackedLayer(planned.toolpath, text);
         } else {
-          formats[i].append_layer({.beam_power_w = build.spec().power_w()},
+          formats[i].append_layer({.beam = {build.spec().power_w()}},
                                   planned.toolpath, text);
         }
         if (planned.verified)

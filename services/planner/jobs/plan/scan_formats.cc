@@ -27,7 +27,7 @@ ScanHeader HeaderOf(const v1::PlanAssembly& assembly) {
                  {xy[2], xy[3], spec.last_layer() * spec.layer_mm()}},
       .layers = spec.last_layer() - spec.first_layer() + 1,
       .source = {.ovf_job = assembly.ovf_job()},
-      .beam_power_w = spec.power_w()};
+      .beam = {spec.power_w()}};
   if (assembly.heights_mm_size() == 2) {
     header.bounds.min.z = assembly.heights_mm(0);
     header.bounds.max.z = assembly.heights_mm(1);

@@ -1,22 +1,18 @@
 #include <algorithm>
 #include <cstring>
 
+#include "common/base/limits.h"
 #include "common/formats/delimited.h"
-#include "common/formats/layer_builder.h"
 #include "common/formats/ovf.h"
 #include "common/formats/ovf.pb.h"
+#include "common/formats/ovf_blocks.h"
 #include "common/formats/settings.h"
 #include "common/text/numbers.h"
-#include "common/toolpath/checks.h"
 
 namespace meltpath {
 namespace {
 
 constexpr int64_t kMaxMessageBytes = 256 << 20;
-constexpr const char* kBlockKinds[] = {
-    "arcs",     "ellipses", "3-D lines",    "3-D hatches",   "3-D points",
-    "3-D arcs", "",         "ramped lines", "ramped hatches"};
-
 // Reads at any place, and reopens the file only to go back or far ahead.
 class Window {
  public:
@@ -94,18 +90,6 @@ absl::StatusOr<ovf::Lookup> ReadLookup(Window& window, int64_t pointer,
   return lookup;
 }
 
-absl::Status Keep(std::string_view fields, std::string_view setting,
-                  Style& style) {
-  if (fields.empty()) return absl::OkStatus();
-  // All but a block's own data is copied to many records.
-  const size_t most =
-      setting == kOvfBlockSetting ? kMaxMessageBytes : kMaxSharedSettingBytes;
-  std::string& kept = style.settings[std::string(setting)];
-  kept += fields;
-  if (kept.size() <= most) return absl::OkStatus();
-  return BadInput("its {} are over the limit of {} bytes", setting, most);
-}
-
 class OvfReader {
  public:
   OvfReader(const ByteSource& source, const ScanDefaults& defaults)
@@ -122,35 +106,27 @@ class OvfReader {
           At(fmt::format("plane {}", i + 1), ReadPlane(job.item_positions(i))));
       if (!visit(builder_.Finish())) break;
     }
-    if (repeats_)
-      facts_.warnings.emplace_back(
-          "Blocks or planes are to be repeated. They count once here, and only "
-          "OVF keeps the repeats.");
+    Warn(job.item_positions_size());
     return facts_;
   }
 
  private:
-  struct Marking {
-    Pen pen;
-    double dwell_s = 0;
-  };
-
-  static absl::Status ReadMarking(ovf::Marking given, Marking& marking) {
-    Pen& pen = marking.pen;
-    if (given.has_power_w()) {
-      MP_RETURN_IF_ERROR(pen.SetPower(Shortest(given.power_w())));
+  absl::Status ReadMarkings(const ovf::Job& job) {
+    bool focus = false;
+    for (const auto& entry : job.markings()) {
+      absl::StatusOr<OvfMarking> marking = ReadOvfMarking(entry.value());
+      MP_RETURN_IF_ERROR(At(fmt::format("marking parameters {}", entry.key()),
+                            marking.status()));
+      focus |= marking->pen.style.settings.contains(kFocusSetting);
+      markings_[entry.key()] = *std::move(marking);
     }
-    if (given.speed_mm_s() != 0) {
-      MP_RETURN_IF_ERROR(pen.SetSpeed(Shortest(given.speed_mm_s())));
+    // In other formats, a focus shift holds until it is set again.
+    if (focus) missing_.pen.style.settings[kFocusSetting] = "0";
+    for (auto& [key, marking] : markings_) {
+      if (focus) marking.pen.style.settings.try_emplace(kFocusSetting, "0");
+      marking.pen.style.settings[kOvfKeySetting] = std::to_string(key);
     }
-    if (given.has_focus_shift_mm()) {
-      MP_RETURN_IF_ERROR(pen.SetFocusShift(Shortest(given.focus_shift_mm())));
-    }
-    marking.dwell_s = Shortest(given.point_exposure_us()) / 1e6;
-    given.clear_power_w();
-    given.clear_speed_mm_s();
-    given.clear_focus_shift_mm();
-    return Keep(given.SerializeAsString(), kOvfParamsSetting, pen.style);
+    return absl::OkStatus();
   }
 
   absl::Status ReadJob(std::string_view bytes) {
@@ -159,18 +135,49 @@ class OvfReader {
     if (job.parts_size() > static_cast<int>(kMaxPartsOnPlate))
       return BadInput("there are more parts than the limit of {}",
                       kMaxPartsOnPlate);
-    for (const auto& entry : job.markings()) {
-      markings_[entry.key()] = {};
-      MP_RETURN_IF_ERROR(ReadMarking(entry.value(), markings_[entry.key()]));
-    }
-    for (const auto& entry : job.parts()) {
+    if (!job.planes().empty())
+      return BadInput(
+          "it holds planes of its own, besides those of the file's table");
+    MP_RETURN_IF_ERROR(ReadMarkings(job));
+    for (const auto& entry : job.parts())
       facts_.parts[entry.key()] = entry.value().name().substr(0, 256);
-    }
-    job.clear_planes();
-    job.clear_markings();
+    if (!job.parameters().empty())
+      facts_.source.extras.insert(
+          "the job's preheating and directions of gas and powder");
+    if (!job.unknown_fields().empty())
+      facts_.source.extras.insert("unknown fields of the job");
+    declared_planes_ = job.plane_count();
     job.clear_plane_count();
     facts_.source.ovf_job = job.SerializeAsString();
     return absl::OkStatus();
+  }
+
+  // The plane's own fields, but for those that are made anew.
+  Directive KeptOf(ovf::Plane plane) {
+    Directive kept{Syntax::kOvf, Directive::Kind::kLayer};
+    if (!plane.machine_type().empty()) kept.name = "a plane's machine type";
+    const auto unmodelled = [&](const char* name) {
+      kept.name = name;
+      AddName(name, facts_.unmodelled);
+    };
+    const auto& patches = plane.statistics().patches();
+    if (std::any_of(patches.begin(), patches.end(), [](const auto& patch) {
+          return patch.value().u_mm() != 0 || patch.value().v_mm() != 0;
+        }))
+      unmodelled("the origins of patches");
+    if (plane.x_mm() != 0 || plane.y_mm() != 0 || plane.x_rotation_deg() != 0 ||
+        plane.y_rotation_deg() != 0 || plane.z_rotation_deg() != 0 ||
+        !plane.axis_positions().empty())
+      unmodelled("the positions and turns of a plane's axes");
+    const bool unknown = !plane.unknown_fields().empty() ||
+                         !plane.statistics().unknown_fields().empty();
+    if (unknown) unmodelled("unknown fields of planes");
+    if (unknown || plane.repeats() > 0) kept.reach = Directive::Reach::kRest;
+    plane.clear_z_mm();
+    plane.clear_block_count();
+    plane.clear_number();
+    kept.bytes = plane.SerializeAsString();
+    return kept;
   }
 
   absl::Status ReadPlane(int64_t position) {
@@ -182,102 +189,78 @@ class OvfReader {
     budget_ -= shell.size() + table.item_positions_size();
     ovf::Plane plane;
     MP_RETURN_IF_ERROR(ParseMessage(shell, plane));
+    if (!plane.blocks().empty())
+      return BadInput("it holds blocks of its own, besides those of its table");
     MP_RETURN_IF_ERROR(builder_.StartLayer(Shortest(plane.z_mm())).status());
-    repeats_ |= plane.repeats() > 0;
-    // These are made anew.
-    plane.clear_blocks();
-    plane.clear_z_mm();
-    plane.clear_block_count();
-    plane.clear_number();
-    plane.clear_statistics();
-    const std::string kept = plane.SerializeAsString();
+    if (plane.number() != 0 && plane.number() + int64_t{1} != builder_.number())
+      renumbered_ = true;
+    MP_RETURN_IF_ERROR(builder_.Keep(KeptOf(plane)));
+    std::set<int> in_contours;
+    for (const ovf::Plane::Contour& contour : plane.statistics().contours())
+      in_contours.insert(contour.blocks().begin(), contour.blocks().end());
     for (int i = 0; i < table.item_positions_size() && budget_ >= 0; ++i) {
       MP_ASSIGN_OR_RETURN(const std::string_view block,
                           window_.Message(table.item_positions(i)));
       budget_ -= block.size();
-      if (const absl::Status status = ReadBlock(block, kept); !status.ok())
-        return At(fmt::format("block {}", i + 1), status);
+      const absl::Status status = ReadBlock(
+          block,
+          {i, !plane.statistics().contours().empty(), in_contours.contains(i)});
+      if (!status.ok()) return At(fmt::format("block {}", i + 1), status);
     }
-    return budget_ >= 0 ? absl::OkStatus()
+    return budget_ >= 0 ? builder_.Repeat(plane.repeats())
                         : BadInput("its messages overlap others");
   }
 
-  absl::Status ReadPoints(const ovf::Block& block) {
-    const auto& xy_mm = (block.has_hatches()          ? block.hatches()
-                         : block.has_point_sequence() ? block.point_sequence()
-                                                      : block.line_sequence())
-                            .xy_mm();
-    if (xy_mm.size() > 4 * kMaxVectorsPerLayer ||
-        xy_mm.size() % (block.has_hatches() ? 4 : 2) != 0)
-      return BadInput("its {} coordinates do not pair up, or are too many",
-                      xy_mm.size());
-    xy_mm_.resize(xy_mm.size());
-    std::transform(xy_mm.begin(), xy_mm.end(), xy_mm_.begin(), Shortest);
+  absl::Status ReadBlock(std::string_view bytes, OvfBlockPlace place) {
+    ovf::Block block;
+    MP_RETURN_IF_ERROR(ParseMessage(bytes, block));
+    const auto found = markings_.find(block.marking_key());
+    if (found == markings_.end())
+      missing_.pen.style.settings[kOvfKeySetting] =
+          std::to_string(block.marking_key());
+    const OvfMarking& marking =
+        found == markings_.end() ? missing_ : found->second;
+    const size_t before = builder_.exposures();
+    MP_RETURN_IF_ERROR(
+        AddOvfBlock(std::move(block), place, marking, builder_, facts_));
+    if (builder_.exposures() == before) return absl::OkStatus();
+    for (const std::string& name : marking.unmodelled)
+      AddName(name, facts_.unmodelled);
+    lacks_markings_ |= found == markings_.end();
+    unpowered_ |= marking.pen.power_w == 0;
     return absl::OkStatus();
   }
 
-  absl::Status ReadBlock(std::string_view bytes,
-                         const std::string& plane_kept) {
-    ovf::Block block;
-    MP_RETURN_IF_ERROR(ParseMessage(bytes, block));
-    repeats_ |= block.repeats() > 0;
-    const ovf::Block::ShapeCase shape = block.shape_case();
-    if (block.has_pause())
-      MP_RETURN_IF_ERROR(
-          builder_.Keep({.pause_s = block.pause().pause_us() / 1e6}));
-    if (block.has_pause() || shape == ovf::Block::SHAPE_NOT_SET)
-      return absl::OkStatus();
-    if (shape >= ovf::Block::kArcs)
-      return BadInput(
-          "it has OVF's {}, which Meltpath cannot read; export lines, hatches "
-          "or points",
-          kBlockKinds[shape - ovf::Block::kArcs]);
-    MP_RETURN_IF_ERROR(ReadPoints(block));
-
-    const auto found = markings_.find(block.marking_key());
-    Marking marking = found == markings_.end() ? Marking() : found->second;
-    Pen& pen = marking.pen;
-    pen.style.part = block.statistics().part_key();
-    bool contour = block.powder_bed().part_area() != 0;
-    const bool support = block.powder_bed().structure_type() == 1;
-    block.clear_shape();
-    block.clear_marking_key();
-    block.clear_statistics();
-    // What a kind alone would write again need not be kept.
-    if (const std::string kept = block.SerializeAsString();
-        kept != OvfKindFields(contour, support))
-      MP_RETURN_IF_ERROR(Keep(kept, kOvfBlockSetting, pen.style));
-    MP_RETURN_IF_ERROR(Keep(plane_kept, kOvfPlaneSetting, pen.style));
-    if (shape == ovf::Block::kPointSequence)
-      return builder_.AddSpots(pen, xy_mm_, marking.dwell_s);
-    pen.style.shape =
-        shape == ovf::Block::kHatches ? RecordShape::kLines : ShapeOfJoined();
-    contour |= !block.has_powder_bed() &&
-               pen.style.shape != RecordShape::kLines &&
-               pen.style.shape != RecordShape::kOpen;
-    pen.kind = support   ? ExposureKind::kSupport
-               : contour ? ExposureKind::kContour
-                         : ExposureKind::kHatch;
-    return builder_.AddLines(pen, xy_mm_);
-  }
-
-  RecordShape ShapeOfJoined() const {
-    Ring ring;
-    for (size_t i = 0; i < xy_mm_.size(); i += 2)
-      ring.push_back({xy_mm_[i], xy_mm_[i + 1]});
-    if (ring.size() < 4 || ring.front() != ring.back())
-      return RecordShape::kOpen;
-    return SignedArea(ring) < 0 ? RecordShape::kHole : RecordShape::kOuter;
+  void Warn(int planes) {
+    const auto warn = [&](bool needed, const char* text) {
+      if (needed) facts_.warnings.emplace_back(text);
+    };
+    warn(unpowered_,
+         "Some marking parameters have no power, which in OVF means 0 W. Their "
+         "lines melt nothing.");
+    warn(lacks_markings_,
+         "Some blocks name marking parameters that the job does not have.");
+    warn(declared_planes_ != planes,
+         "The job declares another number of planes than its table has. The "
+         "table counts.");
+    warn(renumbered_,
+         "The planes' numbers do not follow the file's table. The table's "
+         "order counts.");
   }
 
   Window window_;
   // Of the file's bytes, each of which belongs to one message.
   int64_t budget_;
-  ScanFacts facts_{.format = "ovf", .used_sigma = true, .used_jump = true};
+  ScanFacts facts_{
+      .format = "ovf", .used_sigma = true, .source = {.syntax = Syntax::kOvf}};
   LayerBuilder builder_;
-  std::map<int, Marking> markings_;
-  std::vector<double> xy_mm_;
-  bool repeats_ = false;
+  std::map<int, OvfMarking> markings_;
+  // For a key that the job does not have.
+  OvfMarking missing_;
+  int declared_planes_ = 0;
+  bool lacks_markings_ = false;
+  bool unpowered_ = false;
+  bool renumbered_ = false;
 };
 
 }  // namespace

@@ -62,14 +62,14 @@ constexpr ScanFormat kScanFormats[] = {
 absl::StatusOr<int64_t> WriteOvf(int64_t table_at, const ScanHeader& header,
                                  const LayerSource& layers,
                                  const WriteBytes& write) {
-  OvfWriter writer;
+  OvfWriter writer(header);
   std::string bytes;
   writer.Begin(table_at, bytes);
   MP_RETURN_IF_ERROR(layers([&](const ToolpathLayer& layer) {
     writer.Add(layer, bytes);
     return write(std::exchange(bytes, {}));
   }));
-  table_at = writer.Finish(header, bytes);
+  table_at = writer.Finish(bytes);
   MP_RETURN_IF_ERROR(write(bytes));
   return table_at;
 }

@@ -29,7 +29,6 @@ inline constexpr char kOvfKeySetting[] = "OVF key";
 // "OVF".
 inline constexpr char kOvfParamsSetting[] = "OVF marking parameters";
 inline constexpr char kOvfBlockSetting[] = "OVF block data";
-inline constexpr char kOvfPlaneSetting[] = "OVF plane data";
 // Of a value that may be repeated for many records.
 inline constexpr size_t kMaxSharedSettingBytes = 4096;
 

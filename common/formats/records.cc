@@ -1,6 +1,5 @@
 #include "common/formats/records.h"
 
-#include "absl/strings/ascii.h"
 #include "common/toolpath/feature.h"
 
 namespace meltpath {
@@ -76,17 +75,6 @@ void ForEachRecord(
     next += directive.covers;
   }
   visit_until(layer.exposures.size());
-}
-
-std::string SafeLabel(const std::string& text) {
-  constexpr size_t kMaxLength = 128;
-  std::string label = text.substr(0, kMaxLength);
-  for (char& c : label) {
-    if (!absl::ascii_isalnum(c) &&
-        std::string_view(".- ()+#").find(c) == std::string_view::npos)
-      c = '_';
-  }
-  return label.empty() ? "part" : label;
 }
 
 }  // namespace meltpath

@@ -53,7 +53,4 @@ void AppendBits(std::string& out, T... values) {
   (out.append(reinterpret_cast<const char*>(&values), sizeof values), ...);
 }
 
-// Printable ASCII, without what CLI's readers split on.
-std::string SafeLabel(const std::string& text);
-
 }  // namespace meltpath

@@ -27,14 +27,25 @@ constexpr unsigned kTrackHolds =
 constexpr ScanFormat kScanFormats[] = {
     {"cli", "plan.cli", kHoldsBeam | kHoldsParts | kHoldsHeight,
      [](const ScanHeader& header, std::string& out) {
-       AppendCliHeader(header, false, out);
+       AppendCliHeader(CliFormOf(header, CliEncoding::kText, true), header,
+                       out);
      },
-     Plain<AppendCliLayer>, kCliFooter},
+     [](const ScanHeader& header, const ToolpathLayer& layer,
+        std::string& out) {
+       AppendCliLayer(CliFormOf(header, CliEncoding::kText, true), header,
+                      layer, out);
+     },
+     kCliFooter},
     {"cli-binary", "plan-binary.cli", kHoldsParts | kHoldsHeight,
      [](const ScanHeader& header, std::string& out) {
-       AppendCliHeader(header, true, out);
+       AppendCliHeader(CliFormOf(header, CliEncoding::kLong, false), header,
+                       out);
      },
-     Plain<AppendBinaryCliLayer>},
+     [](const ScanHeader& header, const ToolpathLayer& layer,
+        std::string& out) {
+       AppendCliLayer(CliFormOf(header, CliEncoding::kLong, false), header,
+                      layer, out);
+     }},
     {"csv", "path.csv", kTrackHolds | kHoldsSpotSize | kHoldsKinds,
      [](const ScanHeader&, std::string& out) { AppendPathCsvHeader(out); },
      [](const ScanHeader&, const ToolpathLayer& layer, std::string& out) {

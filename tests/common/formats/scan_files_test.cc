@@ -31,10 +31,10 @@ TEST(Cli, WritesAWholeFile) {
   Mark(layer, 3, ExposureKind::kContour, {{1, 1}, {1, 2}, {2, 1}, {1, 1}});
   Mark(layer, 4, ExposureKind::kContour, {{5, 5}, {6, 5}});
   std::string out;
-  AppendCliHeader({{{1, "part.stl"}}, {{-2, 0, 0}, {9, 9, 0.2}}, 2}, false,
-                  out);
-  AppendCliLayer(layer, out);
-  AppendCliLayer({4, 0.2, {}}, out);
+  const ScanHeader header{{{1, "part.stl"}}, {{-2, 0, 0}, {9, 9, 0.2}}, 2};
+  AppendCliHeader({.beam = true}, header, out);
+  AppendCliLayer({.beam = true}, header, layer, out);
+  AppendCliLayer({.beam = true}, header, {4, 0.2, {}}, out);
   out += kCliFooter;
   EXPECT_EQ(out, R"($$HEADERSTART
 $$ASCII
@@ -64,7 +64,7 @@ TEST(Cli, SplitsAFeatureWhereTheBeamChanges) {
   Mark(layer, 0, ExposureKind::kHatch, {{1, 0}, {2, 0}}, 150);
   Mark(layer, 0, ExposureKind::kHatch, {{2, 0}, {3, 0}}, 150, 812.5);
   std::string out;
-  AppendCliLayer(layer, out);
+  AppendCliLayer({.beam = true}, {}, layer, out);
   EXPECT_EQ(out,
             "$$LAYER/1\n$$POWER/200\n$$SPEED/1200\n$$HATCHES/1,1,0,0,1,0\n"
             "$$POWER/150\n$$HATCHES/1,1,1,0,2,0\n"
@@ -73,8 +73,8 @@ TEST(Cli, SplitsAFeatureWhereTheBeamChanges) {
 
 TEST(Cli, NoLabelBreaksTheSyntax) {
   std::string out;
-  AppendCliHeader({{{1, "a\",\n$$POWER/9//ä"}}}, false, out);
-  EXPECT_THAT(out, HasSubstr("\n$$LABEL/1,\"a_____POWER_9____\"\n"));
+  AppendCliHeader({}, {{{1, "a\",\n$$POWER/9//ä"}}}, out);
+  EXPECT_THAT(out, HasSubstr("\n$$LABEL/1,\"a_____POWER/9/_ä\"\n"));
 }
 
 absl::StatusOr<std::vector<ToolpathLayer>> ReadAll(const std::string& name,

@@ -1,8 +1,8 @@
 // meltpath convert
 
 #include "absl/strings/ascii.h"
+#include "common/formats/first_writer.h"
 #include "common/formats/part.h"
-#include "common/formats/scan_writer.h"
 #include "common/formats/stl.h"
 #include "common/spec/resolve.h"
 #include "common/spec/scan_defaults.h"
@@ -108,7 +108,7 @@ absl::Status ConvertMesh(const Arguments& arguments,
 
 absl::Status ConvertScan(const Arguments& arguments,
                          const ScanDefaults& defaults, const ByteSource& source,
-                         const ScanFormat& format, StagedFiles& files) {
+                         const FirstFormat& format, StagedFiles& files) {
   const std::string path = arguments.Text("IN");
   const std::filesystem::path target = arguments.Text("OUT");
   ScanHeader header{.beam = {defaults.power_w}};
@@ -136,7 +136,7 @@ absl::Status ConvertScan(const Arguments& arguments,
     losses.insert(
         fmt::format("The input has no spot size, so sigma_mm {} stands in.",
                     defaults.sigma_mm));
-  const LayerSource layers = [&](const auto& take) {
+  const PushedLayers layers = [&](const auto& take) {
     absl::Status status;
     MP_RETURN_IF_ERROR(
         ReadScanFile(path, source, defaults, [&](const ToolpathLayer& layer) {
@@ -153,12 +153,12 @@ absl::Status ConvertScan(const Arguments& arguments,
                       target.extension().string());
       return files.Add(target.parent_path() / name,
                        [&](const WriteBytes& write) {
-                         return write(ScanFileOf(format, header, layer));
+                         return write(FirstFileOf(format, header, layer));
                        });
     }));
   } else {
     MP_RETURN_IF_ERROR(files.Add(target, [&](const WriteBytes& write) {
-      return WriteScanFile(format, header, layers, write);
+      return WriteFirstFormat(format, header, layers, write);
     }));
   }
   facts.warnings.insert(facts.warnings.end(), losses.begin(), losses.end());
@@ -183,7 +183,7 @@ absl::Status Convert(const Arguments& arguments) {
   MP_RETURN_IF_ERROR(format == "stl"
                          ? ConvertMesh(arguments, read, source, files)
                          : ConvertScan(arguments, DefaultsOf(read), source,
-                                       *FindScanFormat(format), files));
+                                       *FindFirstFormat(format), files));
   return files.Publish();
 }
 

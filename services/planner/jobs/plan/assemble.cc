@@ -59,7 +59,7 @@ absl::Status CopyPiece(const std::string& key, int64_t size_bytes,
 
 absl::Status JoinPieces(const v1::PlanAssembly& assembly,
                         const v1::PlannedRange& whole,
-                        const std::vector<ScanFormat>& formats, size_t f,
+                        const std::vector<FirstFormat>& formats, size_t f,
                         const TaskContext& context, ObjectWriter& writer) {
   std::string header;
   formats[f].append_header(HeaderOf(assembly), header);
@@ -77,7 +77,7 @@ absl::Status JoinPieces(const v1::PlanAssembly& assembly,
 
 // Packed layers have checksums of their own.
 absl::Status EncodePieces(const v1::PlanAssembly& assembly,
-                          const ScanFormat& format, const TaskContext& context,
+                          const FirstFormat& format, const TaskContext& context,
                           ObjectWriter& writer) {
   const auto layers = [&](const auto& take) -> absl::Status {
     for (const v1::LayerRange& range : assembly.ranges()) {
@@ -95,7 +95,7 @@ absl::Status EncodePieces(const v1::PlanAssembly& assembly,
     return absl::OkStatus();
   };
   return context.pool.Run([&] {
-    return WriteScanFile(
+    return WriteFirstFormat(
         format, HeaderOf(assembly), layers,
         [&](std::string_view bytes) { return writer.Append(bytes); });
   });
@@ -105,10 +105,10 @@ absl::Status WriteScanFiles(const v1::PlanAssembly& assembly,
                             const v1::PlannedRange& whole,
                             const TaskContext& context,
                             v1::PlanResult& result) {
-  MP_ASSIGN_OR_RETURN(const std::vector<ScanFormat> formats,
+  MP_ASSIGN_OR_RETURN(const std::vector<FirstFormat> formats,
                       ScanFormats(assembly.spec()));
   for (size_t f = 0; f < formats.size(); ++f) {
-    const ScanFormat& format = formats[f];
+    const FirstFormat& format = formats[f];
     MP_ASSIGN_OR_RETURN(const auto writer,
                         CreateArtifact(context, format.file));
     MP_RETURN_IF_ERROR(

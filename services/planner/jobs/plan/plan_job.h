@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/formats/scan_writer.h"
+#include "common/formats/first_writer.h"
 #include "meltpath/v1/plan_task.pb.h"
 #include "services/planner/task/build.h"
 #include "services/planner/task/task_context.h"
@@ -37,7 +37,7 @@ std::string RangeKey(const TaskContext& context, const v1::LayerRange& range,
 // The spec's formats that hold the whole build in one file. Each range writes a
 // piece of each: its layers as the format has them, or packed if it has no
 // `append_layer`.
-absl::StatusOr<std::vector<ScanFormat>> ScanFormats(const v1::PlanSpec& spec);
+absl::StatusOr<std::vector<FirstFormat>> ScanFormats(const v1::PlanSpec& spec);
 
 ScanHeader HeaderOf(const v1::PlanAssembly& assembly);
 

@@ -87,10 +87,10 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
                  "the task is for layers {} to {}, but the part has {}",
                  range.first(), range.last(), build.layers());
   }
-  MP_ASSIGN_OR_RETURN(const std::vector<ScanFormat> formats,
+  MP_ASSIGN_OR_RETURN(const std::vector<FirstFormat> formats,
                       ScanFormats(build.spec()));
   std::vector<std::unique_ptr<ObjectWriter>> writers;
-  for (const ScanFormat& format : formats) {
+  for (const FirstFormat& format : formats) {
     MP_ASSIGN_OR_RETURN(
         writers.emplace_back(),
         context.store.Create(RangeKey(context, range, format.file)));
@@ -129,12 +129,13 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
                                   planned.toolpath, text);
         }
         if (planned.verified)
-          MP_RETURN_IF_ERROR(VerifyWritten(formats[i], text, planned.toolpath));
+          MP_RETURN_IF_ERROR(
+              VerifyFirstFormat(formats[i], text, planned.toolpath));
         MP_RETURN_IF_ERROR(writers[i]->Append(text));
       }
       StateJumpSpeed(build.spec(), planned.toolpath);
       for (const std::string& name : build.spec().formats()) {
-        NoteLosses(*FindScanFormat(name), planned.toolpath,
+        NoteLosses(*FindFirstFormat(name), planned.toolpath,
                    build.reorders() ? build.part().file->format() : "", losses);
       }
       RecordHatching(build, planned, result);

@@ -5,11 +5,11 @@
 
 namespace meltpath::planner {
 
-absl::StatusOr<std::vector<ScanFormat>> ScanFormats(const v1::PlanSpec& spec) {
-  std::vector<ScanFormat> formats;
+absl::StatusOr<std::vector<FirstFormat>> ScanFormats(const v1::PlanSpec& spec) {
+  std::vector<FirstFormat> formats;
   for (const std::string& name : spec.formats()) {
     if (name == "obp") continue;
-    const ScanFormat* found = FindScanFormat(name);
+    const FirstFormat* found = FindFirstFormat(name);
     if (found == nullptr) {
       return Error(absl::StatusCode::kUnimplemented,
                    "this planner does not know the format \"{}\"", name);

@@ -1,7 +1,7 @@
 #include "services/planner/jobs/tune/tune_job.h"
 
+#include "common/formats/first_writer.h"
 #include "common/formats/path_csv.h"
-#include "common/formats/scan_writer.h"
 #include "common/spec/kinds.h"
 #include "common/spec/scan_defaults.h"
 #include "services/planner/task/artifacts.h"
@@ -101,7 +101,7 @@ class TuneJob {
       *result_.add_layers() = *tuned->result;
       AddTuning(*tuned->result, *result_.mutable_summary());
     }
-    NoteLosses(*FindScanFormat("csv"), layer, source_, losses_);
+    NoteLosses(*FindFirstFormat("csv"), layer, source_, losses_);
     std::string text;
     AppendPathCsvLayer(layer, text);
     return writer.Append(text);

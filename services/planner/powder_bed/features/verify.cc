@@ -43,8 +43,9 @@ absl::Status VerifyReordered(const ToolpathLayer& given,
       "the re-ordered layer does not have the vectors of the input");
 }
 
-absl::Status VerifyWritten(const ScanFormat& format, std::string_view bytes,
-                           const ToolpathLayer& layer) {
+absl::Status VerifyFirstFormat(const FirstFormat& format,
+                               std::string_view bytes,
+                               const ToolpathLayer& layer) {
   if (!format.name.starts_with("cli") && format.name != "csv")
     return absl::OkStatus();
   std::string file;

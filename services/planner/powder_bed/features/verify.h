@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "common/formats/scan_writer.h"
+#include "common/formats/first_writer.h"
 
 namespace meltpath::planner {
 
@@ -14,7 +14,8 @@ absl::Status VerifyReordered(const ToolpathLayer& given,
 // INTERNAL unless `bytes`, as a layer of a file, read back to the same lines in
 // the same order. It passes the formats that leave out or add exposures: all
 // but CLI and path.csv.
-absl::Status VerifyWritten(const ScanFormat& format, std::string_view bytes,
-                           const ToolpathLayer& layer);
+absl::Status VerifyFirstFormat(const FirstFormat& format,
+                               std::string_view bytes,
+                               const ToolpathLayer& layer);
 
 }  // namespace meltpath::planner

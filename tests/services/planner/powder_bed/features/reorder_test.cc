@@ -130,12 +130,12 @@ TEST(RearrangeTest, KeepsPausesAndAnyOtherChangeIsCaught) {
   const auto caught = [&](void (*spoil)(std::vector<Exposure>&)) {
     ToolpathLayer spoiled = layer;
     spoil(spoiled.exposures);
-    const ScanFormat& cli = *FindScanFormat("cli");
+    const FirstFormat& cli = *FindFirstFormat("cli");
     std::string bytes;
     cli.append_layer({}, spoiled, bytes);
     return !VerifyReordered(given, spoiled).ok() &&
-           !VerifyWritten(cli, bytes, layer).ok() &&
-           VerifyWritten(cli, bytes, spoiled).ok();
+           !VerifyFirstFormat(cli, bytes, layer).ok() &&
+           VerifyFirstFormat(cli, bytes, spoiled).ok();
   };
   EXPECT_TRUE(caught([](auto& own) { std::swap(own[5].from, own[5].to); }));
   EXPECT_TRUE(caught([](auto& own) { own[5].power_w += 1; }));

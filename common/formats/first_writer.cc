@@ -1,4 +1,4 @@
-#include "common/formats/scan_writer.h"
+#include "common/formats/first_writer.h"
 
 #include <algorithm>
 
@@ -24,7 +24,7 @@ void Plain(const ScanHeader& /*header*/, const ToolpathLayer& layer,
 
 constexpr unsigned kTrackHolds =
     kHoldsBeam | kHoldsPauses | kHoldsDwell | kHoldsHeight;
-constexpr ScanFormat kScanFormats[] = {
+constexpr FirstFormat kFirstFormats[] = {
     {"cli", "plan.cli", kHoldsBeam | kHoldsParts | kHoldsHeight,
      [](const ScanHeader& header, std::string& out) {
        AppendCliHeader(CliFormOf(header, CliEncoding::kText, true), header,
@@ -70,9 +70,10 @@ constexpr ScanFormat kScanFormats[] = {
 };
 
 // Returns where the table is.
-absl::StatusOr<int64_t> WriteOvf(int64_t table_at, const ScanHeader& header,
-                                 const LayerSource& layers,
-                                 const WriteBytes& write) {
+absl::StatusOr<int64_t> WriteFirstOvf(int64_t table_at,
+                                      const ScanHeader& header,
+                                      const PushedLayers& layers,
+                                      const WriteBytes& write) {
   OvfWriter writer(header);
   std::string bytes;
   writer.Begin(table_at, bytes);
@@ -86,10 +87,10 @@ absl::StatusOr<int64_t> WriteOvf(int64_t table_at, const ScanHeader& header,
 }
 
 // Without pauses or spot sizes, a machine melts otherwise than was planned.
-std::string Remedy(unsigned lost) {
+std::string FirstRemedy(unsigned lost) {
   if (lost != kHoldsPauses && lost != kHoldsSpotSize) return "";
   std::vector<std::string_view> names;
-  for (const ScanFormat& format : kScanFormats) {
+  for (const FirstFormat& format : kFirstFormats) {
     if ((format.holds & lost) != 0) names.push_back(format.name);
   }
   return fmt::format(
@@ -97,7 +98,7 @@ std::string Remedy(unsigned lost) {
       Listed(names));
 }
 
-bool HoldsSetting(const ScanFormat& format, const std::string& name) {
+bool HoldsSetting(const FirstFormat& format, const std::string& name) {
   if (name == kMemberSetting) return true;
   if (format.name == "cli")
     return name == kFocusSetting || name.starts_with(kParamSetting);
@@ -107,21 +108,23 @@ bool HoldsSetting(const ScanFormat& format, const std::string& name) {
 
 }  // namespace
 
-const ScanFormat* FindScanFormat(std::string_view name) {
+const FirstFormat* FindFirstFormat(std::string_view name) {
   const auto* found = std::find_if(
-      std::begin(kScanFormats), std::end(kScanFormats),
-      [&](const ScanFormat& format) { return format.name == name; });
-  return found == std::end(kScanFormats) ? nullptr : found;
+      std::begin(kFirstFormats), std::end(kFirstFormats),
+      [&](const FirstFormat& format) { return format.name == name; });
+  return found == std::end(kFirstFormats) ? nullptr : found;
 }
 
-absl::Status WriteScanFile(const ScanFormat& format, const ScanHeader& header,
-                           const LayerSource& layers, const WriteBytes& write) {
+absl::Status WriteFirstFormat(const FirstFormat& format,
+                              const ScanHeader& header,
+                              const PushedLayers& layers,
+                              const WriteBytes& write) {
   if (format.append_layer == nullptr) {
     MP_ASSIGN_OR_RETURN(const int64_t table_at,
-                        WriteOvf(0, header, layers, [](std::string_view) {
+                        WriteFirstOvf(0, header, layers, [](std::string_view) {
                           return absl::OkStatus();
                         }));
-    return WriteOvf(table_at, header, layers, write).status();
+    return WriteFirstOvf(table_at, header, layers, write).status();
   }
   std::string bytes;
   format.append_header(header, bytes);
@@ -132,8 +135,8 @@ absl::Status WriteScanFile(const ScanFormat& format, const ScanHeader& header,
   return write(bytes.append(format.footer));
 }
 
-std::string ScanFileOf(const ScanFormat& format, ScanHeader header,
-                       const ToolpathLayer& layer) {
+std::string FirstFileOf(const FirstFormat& format, ScanHeader header,
+                        const ToolpathLayer& layer) {
   header.bounds = {};
   header.layers = 0;
   header.Add(layer);
@@ -143,18 +146,18 @@ std::string ScanFileOf(const ScanFormat& format, ScanHeader header,
     return absl::OkStatus();
   };
   // Neither the source nor the sink can fail.
-  WriteScanFile(
+  WriteFirstFormat(
       format, header, [&](const auto& take) { return take(layer); }, write)
       .IgnoreError();
   return file;
 }
 
-void NoteLosses(const ScanFormat& format, const ToolpathLayer& layer,
+void NoteLosses(const FirstFormat& format, const ToolpathLayer& layer,
                 std::string_view source, std::set<std::string>& losses) {
   const auto lose = [&](bool has, unsigned what, std::string_view name) {
     if (!has || (format.holds & what) != 0) return;
     losses.insert(fmt::format("The format {} cannot hold {}.{}", format.name,
-                              name, Remedy(what)));
+                              name, FirstRemedy(what)));
   };
   const auto any = [&](const auto& test) {
     return std::any_of(layer.exposures.begin(), layer.exposures.end(), test);

@@ -23,7 +23,7 @@ enum Holds : unsigned {
   kHoldsHeight = 64
 };
 
-struct ScanFormat {
+struct FirstFormat {
   // As in PlanSpec.formats.
   std::string_view name;
   // What a plan calls it.
@@ -40,25 +40,27 @@ struct ScanFormat {
 };
 
 // Null for a name that is none of kFormatNames.
-const ScanFormat* FindScanFormat(std::string_view name);
+const FirstFormat* FindFirstFormat(std::string_view name);
 
 using WriteBytes = std::function<absl::Status(std::string_view)>;
 // Calls its argument with each layer, and stops at an error.
-using LayerSource = std::function<absl::Status(
+using PushedLayers = std::function<absl::Status(
     const std::function<absl::Status(const ToolpathLayer&)>&)>;
 
 // For OVF, it goes through the layers twice.
-absl::Status WriteScanFile(const ScanFormat& format, const ScanHeader& header,
-                           const LayerSource& layers, const WriteBytes& write);
+absl::Status WriteFirstFormat(const FirstFormat& format,
+                              const ScanHeader& header,
+                              const PushedLayers& layers,
+                              const WriteBytes& write);
 
 // A whole file of one layer. Of `header`, only the parts' names and the beam's
 // power count.
-std::string ScanFileOf(const ScanFormat& format, ScanHeader header,
-                       const ToolpathLayer& layer);
+std::string FirstFileOf(const FirstFormat& format, ScanHeader header,
+                        const ToolpathLayer& layer);
 
 // Adds a sentence for each thing in `layer` that the format drops. `source` is
 // the format that the layer was read from, or empty if it was hatched here.
-void NoteLosses(const ScanFormat& format, const ToolpathLayer& layer,
+void NoteLosses(const FirstFormat& format, const ToolpathLayer& layer,
                 std::string_view source, std::set<std::string>& losses);
 
 }  // namespace meltpath

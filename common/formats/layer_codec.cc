@@ -221,6 +221,23 @@ absl::Status SkipPackedLayer(Cursor& cursor) {
   return TakeFrame(cursor).status();
 }
 
+LayerSource PackedLayers(
+    int files, const std::function<absl::StatusOr<ByteSource>(int)>& open) {
+  return [=] {
+    return [=, next = 0, cursor = std::optional<Cursor>()]() mutable
+           -> absl::StatusOr<std::optional<ToolpathLayer>> {
+      while (true) {
+        MP_ASSIGN_OR_RETURN(const std::string_view rest,
+                            cursor ? cursor->Peek(1) : std::string_view());
+        if (!rest.empty()) return ReadPackedLayer(*cursor);
+        if (next == files) return std::nullopt;
+        MP_ASSIGN_OR_RETURN(const ByteSource source, open(next++));
+        MP_ASSIGN_OR_RETURN(cursor, Cursor::Open(source));
+      }
+    };
+  };
+}
+
 std::string PackSource(const ScanSource& source) {
   std::string bytes;
   AppendBits(bytes, source.syntax, source.gives_power, source.gives_speed,

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "common/formats/scan_file.h"
+#include "common/formats/layer_stream.h"
 #include "common/formats/scan_header.h"
 #include "common/formats/zip_archive.h"
 
@@ -18,5 +18,17 @@ bool IsIlt(const ZipArchive& archive);
 absl::StatusOr<ScanFacts> ReadIlt(const ByteSource& source,
                                   const ScanDefaults& defaults,
                                   const LayerVisitor& visit);
+
+// Each change of beam needs a further member. So where the contours of a layer
+// that was hatched here change theirs to and fro, this gives the layer with
+// those of each beam together.
+std::optional<ToolpathLayer> ContoursByBeam(const ScanHeader& header,
+                                            const ToolpathLayer& layer);
+
+// With the members and the table of its source, if that is an ILT. Otherwise
+// each role and beam gets a member, or several if the layers' order needs that.
+// It goes through the layers several times.
+absl::Status WriteIlt(const ScanHeader& header, const LayerSource& layers,
+                      const WriteBytes& write);
 
 }  // namespace meltpath

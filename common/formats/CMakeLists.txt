@@ -14,6 +14,8 @@ target_include_directories(meltpath_format_messages SYSTEM PUBLIC ${generated})
 target_link_libraries(meltpath_format_messages PUBLIC protobuf::libprotobuf)
 set_target_properties(meltpath_format_messages PROPERTIES UNITY_BUILD ON)
 
+meltpath_embed(obf_files kObfBuildScript ${CMAKE_CURRENT_SOURCE_DIR}/obf_build.lua)
+
 meltpath_library(formats
   DEPS meltpath_format_messages meltpath_geometry meltpath_text meltpath_toolpath
        absl::flat_hash_map EXPAT::EXPAT PkgConfig::zip ZLIB::ZLIB)

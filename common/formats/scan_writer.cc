@@ -4,6 +4,7 @@
 
 #include "common/formats/cli_writer.h"
 #include "common/formats/ilt.h"
+#include "common/formats/obf.h"
 #include "common/formats/obp_writer.h"
 #include "common/formats/ovf.h"
 #include "common/formats/path_csv.h"
@@ -69,6 +70,8 @@ absl::Status WriteScanFile(const ScanFormat& format, const ScanHeader& header,
                            const LayerSource& layers, const WriteBytes& write) {
   if (format.family == ScanFormat::Family::kIlt)
     return WriteIlt(header, layers, write);
+  if (format.family == ScanFormat::Family::kObf)
+    return WriteObf(header, layers, write);
   if (format.family == ScanFormat::Family::kOvf) {
     MP_ASSIGN_OR_RETURN(const int64_t table_at,
                         WriteOvf(0, header, layers, [](std::string_view) {

@@ -16,6 +16,7 @@ v1::LayerProblem DescribeLayer(const Build& build, StrataSource& strata,
   problem.set_speed_mm_s(beam.speeds.mark_mm_s);
   problem.set_jump_mm_s(beam.speeds.jump_mm_s);
   problem.set_turn_s(beam.speeds.turn_s);
+  problem.set_delay_s(beam.speeds.delay_s);
   problem.set_hatch_mm(hatch_mm);
   problem.set_cell_mm(spec.cell_mm());
   for (const auto& stratum : strata.Below(layer, region)) {
@@ -38,6 +39,19 @@ v1::LayerProblem DescribeLayer(const Build& build, StrataSource& strata,
   problem.mutable_lattice()->set_y_mm(lattice.origin.y);
   problem.mutable_lattice()->set_pitch_mm(lattice.pitch_mm);
   return problem;
+}
+
+void AddFeatureBeams(const std::vector<FeatureBeam>& beams,
+                     v1::LayerProblem& problem) {
+  for (const FeatureBeam& beam : beams) {
+    v1::FeatureBeam& message = *problem.add_beams();
+    message.set_laser(beam.laser);
+    message.set_power_w(beam.power_w);
+    message.set_speed_mm_s(beam.speeds.mark_mm_s);
+    message.set_jump_mm_s(beam.speeds.jump_mm_s);
+    message.set_delay_s(beam.speeds.delay_s);
+    message.set_not_before_s(beam.not_before_s);
+  }
 }
 
 }  // namespace meltpath::planner

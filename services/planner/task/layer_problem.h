@@ -12,4 +12,7 @@ v1::LayerProblem DescribeLayer(const Build& build, StrataSource& strata,
                                const LayerScan& scan, const Beam& beam,
                                double hatch_mm);
 
+void AddFeatureBeams(const std::vector<FeatureBeam>& beams,
+                     v1::LayerProblem& problem);
+
 }  // namespace meltpath::planner

@@ -1,6 +1,5 @@
 #include "services/planner/powder_bed/features/arrangement.h"
 
-#include "common/formats/records.h"
 #include "common/toolpath/checks.h"
 #include "common/toolpath/timeline.h"
 
@@ -15,37 +14,53 @@ class Rearranger {
         neighbours_(neighbours),
         least_s_(least_s),
         starts_s_(neighbours.size(), NAN),
-        done_{{given.layer.number, given.layer.z_mm, {}, given.layer.styles}} {
+        done_{{given.layer.number,
+               given.layer.z_mm,
+               {},
+               given.layer.styles,
+               given.jump_mm_s,
+               given.layer.directives}} {
     done_.layer.exposures.reserve(given.layer.exposures.size());
   }
 
   void Add(size_t index, int feature) {
     const std::vector<Exposure>& all = given_.layer.exposures;
     std::vector<Exposure>& out = done_.layer.exposures;
+    for (; stop_ != given_.stops.end() && stop_->before == out.size(); ++stop_)
+      timeline_.Pause(stop_->laser, stop_->seconds);
     Exposure e = all[index];
     e.feature = feature;
-    if (out.empty()) {
-      e.start_s = all[0].start_s;
-    } else if (index > 0 && index == last_ + 1 && !given_.steady) {
+    // After its old neighbour, it keeps its old gap.
+    if (!out.empty() && index == last_ + 1 && e.laser == out.back().laser &&
+        !given_.steady) {
       e.start_s += shift_s_;
     } else {
-      e.start_s = out.back().end_s() +
-                  BeamSpeeds{.jump_mm_s = given_.jump_mm_s}.JumpSeconds(
-                      out.back().to, e.from) +
-                  (index > 0 && !given_.steady ? pauses_s_[index] : 0);
+      e.start_s = timeline_.Ready(e) +
+                  (given_.pauses_s.empty() ? 0 : given_.pauses_s[index]);
     }
-    if (given_.turn_s > 0 && !out.empty() && out.back().to != e.from) {
-      e.start_s = std::max(e.start_s, out.back().end_s() + given_.turn_s);
-    }
+    if (given_.turn_s > 0) Turn(e);
     if (!neighbours_.empty()) Wait(index, e.start_s);
     shift_s_ = e.start_s - all[index].start_s;
     last_ = index;
     out.push_back(e);
+    timeline_.Add(e);
   }
 
   Rearranged Finish() { return std::move(done_); }
 
  private:
+  // Nothing can be put within a record that is kept as it is.
+  void Turn(Exposure& e) {
+    const size_t place = done_.layer.exposures.size();
+    for (; directive_ != given_.layer.directives.end() &&
+           directive_->before < place;
+         ++directive_)
+      covered_ = std::max(covered_, directive_->before + directive_->covers);
+    const std::optional<Exposure>& last = timeline_.Last(e.laser);
+    if (last && last->to != e.from && place >= covered_)
+      e.start_s = std::max(e.start_s, last->end_s() + given_.turn_s);
+  }
+
   void Wait(size_t index, double& start_s) {
     const double ready_s = start_s;
     double earliest_s = INFINITY;
@@ -64,10 +79,38 @@ class Rearranger {
   double least_s_;
   std::vector<double> starts_s_;
   Rearranged done_;
-  std::vector<double> pauses_s_ = PausesOf(given_.layer);
+  Timeline timeline_{given_.layer, given_.jump_mm_s};
+  std::vector<Stop>::const_iterator stop_ = given_.stops.begin();
+  std::vector<Directive>::const_iterator directive_ =
+      given_.layer.directives.begin();
+  size_t covered_ = 0;
   size_t last_ = 0;
   double shift_s_ = 0;
 };
+
+// One beam with the energy and the time of marking that these features have.
+Beam BeamOf(const Arrangement& given, std::span<const FeatureSpan> features) {
+  double mm = 0;
+  double seconds = 0;
+  double joules = 0;
+  for (const FeatureSpan& span : features) {
+    for (size_t i = span.begin; i < span.end; ++i) {
+      const Exposure& e = given.layer.exposures[i];
+      mm += Distance(e.from, e.to);
+      seconds += e.duration_s;
+      joules += e.power_w * e.duration_s;
+    }
+  }
+  if (seconds == 0) return {};
+  const Motion& motion =
+      given.layer.StyleOf(given.layer.exposures[features[0].begin]).motion;
+  return {
+      {std::clamp(mm / seconds, kSpeedRangeMmS.low, kSpeedRangeMmS.high),
+       motion.jump_mm_s > 0 ? motion.jump_mm_s : given.jump_mm_s, given.turn_s,
+       motion.mark_delay_s + motion.jump_delay_s + motion.run_out_s +
+           motion.run_in_s},
+      std::max(joules / seconds, kPowerRangeW.low)};
+}
 
 }  // namespace
 
@@ -92,22 +135,52 @@ LayerScan Arrangement::Scan() const {
 }
 
 Beam Arrangement::MeanBeam() const {
-  if (steady) return *steady;
-  double mm = 0;
-  double seconds = 0;
-  double joules = 0;
-  for (const FeatureSpan& span : features) {
-    for (size_t i = span.begin; i < span.end; ++i) {
-      const Exposure& e = layer.exposures[i];
-      mm += Distance(e.from, e.to);
-      seconds += e.duration_s;
-      joules += e.power_w * e.duration_s;
-    }
+  return steady ? *steady : BeamOf(*this, features);
+}
+
+std::vector<FeatureBeam> Arrangement::FeatureBeams() const {
+  std::vector<FeatureBeam> beams;
+  if (steady) return beams;
+  const bool lasers = HasSeveralLasers(layer.exposures);
+  for (size_t f = 0; f < features.size(); ++f) {
+    const Beam beam = BeamOf(*this, {&features[f], 1});
+    const Exposure& first = layer.exposures[features[f].begin];
+    // Between lasers, it matters what each does before a block.
+    const bool opens = f == 0 || features[f].block != features[f - 1].block;
+    beams.push_back({first.laser, beam.power_w, beam.speeds,
+                     !lasers ? 0
+                     : opens ? first.start_s
+                             : beams.back().not_before_s});
   }
-  if (seconds == 0) return {};
-  return {{std::clamp(mm / seconds, kSpeedRangeMmS.low, kSpeedRangeMmS.high),
-           jump_mm_s, turn_s},
-          std::max(joules / seconds, kPowerRangeW.low)};
+  const auto like_first = [&](const FeatureBeam& beam) {
+    BeamSpeeds speeds = beam.speeds;
+    speeds.mark_mm_s = beams[0].speeds.mark_mm_s;
+    return beam.laser == beams[0].laser && speeds == beams[0].speeds &&
+           std::abs(beam.power_w / beams[0].power_w - 1) < 1e-3 &&
+           std::abs(beam.speeds.mark_mm_s / speeds.mark_mm_s - 1) < 1e-3;
+  };
+  if (std::all_of(beams.begin(), beams.end(), like_first)) beams.clear();
+  return beams;
+}
+
+void KeepPartsApart(Arrangement& arrangement) {
+  int block = -1;
+  std::optional<std::pair<int, int>> last;
+  for (FeatureSpan& span : arrangement.features) {
+    const std::pair own(span.block, arrangement.PartOf(span));
+    block += std::exchange(last, own) != own ? 1 : 0;
+    span.block = block;
+  }
+}
+
+void SetMotion(const Motion& motion, Arrangement& arrangement) {
+  ToolpathLayer& layer = arrangement.layer;
+  if (layer.styles.empty()) layer.styles.emplace_back();
+  for (Style& style : layer.styles) style.motion = motion;
+  layer.jump_mm_s = arrangement.jump_mm_s;
+  Retime(layer, std::vector<double>(layer.exposures.size()));
+  // The search's own clock knows a turn, but no corners.
+  if (motion != Motion{.turn_s = motion.turn_s}) arrangement.steady.reset();
 }
 
 Rearranged Rearrange(const Arrangement& given, const Order& order,

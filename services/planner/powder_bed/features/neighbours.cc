@@ -25,7 +25,7 @@ Neighbours FindNeighbours(const Arrangement& arrangement) {
   SegmentGrid grid(4 * arrangement.hatch_mm);
   for (const FeatureSpan& span : arrangement.features) {
     for (size_t i = span.begin; i < span.end; ++i) {
-      if (all[i].from == all[i].to) continue;
+      if (span.fixed || all[i].from == all[i].to) continue;
       blocks[i] = span.block;
       grid.Add(i, all[i].from, all[i].to);
     }

@@ -3,12 +3,11 @@
 #include <algorithm>
 
 #include "common/base/median.h"
+#include "common/toolpath/chains.h"
 
 namespace meltpath::planner {
 namespace {
 
-// Files round their coordinates, some to 10 µm.
-constexpr double kRoundingMm = 0.012;
 constexpr double kParallel = 0.01;
 constexpr double kWidestHatchMm = 10;
 
@@ -41,7 +40,7 @@ std::pair<size_t, double> ParallelRun(const ToolpathLayer& layer, size_t begin,
         (e.to.y - e.from.y) * (longest->to.x - longest->from.x);
     if (std::abs(cross) >
         kParallel * mm * longest_mm +
-            kRoundingMm * (mm > 0 ? std::max(mm, longest_mm) : 0))
+            kFileRoundingMm * (mm > 0 ? std::max(mm, longest_mm) : 0))
       break;
     if (mm > longest_mm) {
       longest = &e;
@@ -106,7 +105,8 @@ void AddPatches(const std::vector<HatchLine>& segments, double angle_deg,
       steps_mm.push_back(
           std::abs(segments[i].across_mm - segments[i - 1].across_mm));
   }
-  const double hatch_mm = steps_mm.empty() ? 4 * kRoundingMm : Median(steps_mm);
+  const double hatch_mm =
+      steps_mm.empty() ? 4 * kFileRoundingMm : Median(steps_mm);
   const auto in_line = [&](size_t i) {
     return i > 0 && i < segments.size() &&
            std::abs(segments[i].across_mm - segments[i - 1].across_mm) <=
@@ -120,7 +120,12 @@ void AddPatches(const std::vector<HatchLine>& segments, double angle_deg,
     const HatchLine* last = first > 0 ? &patches.back().lines.back() : nullptr;
     const double step_mm =
         last != nullptr ? line.across_mm - last->across_mm : 0;
-    if (last == nullptr || step_mm * side < 0 ||
+    // A line beyond a gap belongs to those that follow it, if they come back.
+    const double next_mm =
+        i < segments.size() ? segments[i].across_mm - line.across_mm : 0;
+    const bool leads = IsGap(step_mm, hatch_mm) && next_mm * step_mm < 0 &&
+                       !IsGap(next_mm, hatch_mm);
+    if (last == nullptr || step_mm * side < 0 || leads ||
         !LiesBeside(line, *last, hatch_mm)) {
       patches.push_back({angle_deg, {line}});
       side = 0;
@@ -130,8 +135,7 @@ void AddPatches(const std::vector<HatchLine>& segments, double angle_deg,
     // Where stripes run to and fro, one ends on the line on which the next
     // starts.
     size_t own = i;
-    if (i < segments.size() &&
-        (segments[i].across_mm - line.across_mm) * side < 0) {
+    if (next_mm * side < 0) {
       while (own > first + 1 &&
              Overlap(segments[own - 1], segments[i]) >
                  std::max(0.0, Overlap(segments[own - 1], *last)))

@@ -33,6 +33,11 @@ struct Patch {
   }
 };
 
+// Whether lines are missing between two that lie so far apart.
+inline bool IsGap(double step_mm, double hatch_mm) {
+  return std::abs(step_mm) > 2.5 * hatch_mm;
+}
+
 // Covers the exposures from `begin` to `end`, of which the first has a length.
 // So has some vector of each line that it finds.
 std::vector<Patch> FindPatches(const ToolpathLayer& layer, size_t begin,

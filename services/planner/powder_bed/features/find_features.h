@@ -18,8 +18,9 @@ struct FindOptions {
   double jump_mm_s = 5000;
 };
 
-// A block is a run of hatches with the same beam and settings. Contours,
-// supports and spots stay where they are.
-Arrangement FindFeatures(ToolpathLayer layer, const FindOptions& options);
+// A block is a run of hatches with the same laser, beam and settings, which
+// crosses no stop and melts nothing twice. pins.h says what else stays where it
+// is.
+Arrangement FindFeatures(ToolpathLayer given, const FindOptions& options);
 
 }  // namespace meltpath::planner

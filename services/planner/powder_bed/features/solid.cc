@@ -74,45 +74,79 @@ class Strips {
   std::vector<Strip> open_;
 };
 
+// Turns the rings as their flags say, if those tell holes from outer
+// boundaries. If they call every ring a hole, its direction counts, or failing
+// that how deep it lies.
+void Orient(const std::vector<RecordShape>& shapes, Region& rings,
+            Outlines& outlines) {
+  const size_t holes =
+      std::count(shapes.begin(), shapes.end(), RecordShape::kHole);
+  if (holes == 0) return;
+  const bool useless = holes == shapes.size();
+  const size_t clockwise =
+      std::count_if(rings.begin(), rings.end(),
+                    [](const Ring& ring) { return SignedArea(ring) < 0; });
+  outlines.all_holes |= useless;
+  if (useless && clockwise > 0 && clockwise < rings.size()) return;
+  std::vector<Box> boxes;
+  for (size_t i = 0; useless && i < rings.size(); ++i)
+    boxes.push_back(Bounds({rings[i]}));
+  for (size_t i = 0; i < rings.size(); ++i) {
+    if (shapes[i] != RecordShape::kHole && shapes[i] != RecordShape::kOuter)
+      continue;
+    bool hole = shapes[i] == RecordShape::kHole && !useless;
+    for (size_t k = 0; k < boxes.size(); ++k) {
+      const bool around =
+          boxes[k].min.x < boxes[i].min.x && boxes[k].min.y < boxes[i].min.y &&
+          boxes[k].max.x > boxes[i].max.x && boxes[k].max.y > boxes[i].max.y;
+      hole ^= around && Contains({rings[k]}, rings[i][0]);
+    }
+    if ((SignedArea(rings[i]) < 0) == hole) continue;
+    std::reverse(rings[i].begin(), rings[i].end());
+    outlines.turned |= !useless;
+  }
+}
+
 }  // namespace
 
 Outlines OutlinesOf(const ToolpathLayer& layer) {
   const std::vector<Exposure>& all = layer.exposures;
   Outlines outlines;
-  const bool flagged = std::any_of(
-      layer.styles.begin(), layer.styles.end(),
-      [](const Style& style) { return style.shape == RecordShape::kHole; });
+  std::map<std::pair<int, bool>, std::vector<RecordShape>> shapes;
   for (size_t begin = 0, end = 1; begin < all.size(); begin = end++) {
     const Exposure& first = all[begin];
     const Style& style = layer.StyleOf(first);
+    if (style.repeat) continue;
     const bool bounds =
         style.shape == RecordShape::kOuter || style.shape == RecordShape::kHole;
-    if (!bounds && first.kind != ExposureKind::kContour) {
+    // A loop that its file calls an open line may as well be a support's.
+    const bool called_open = style.shape == RecordShape::kOpen &&
+                             style.role.border == Role::kNoBorder;
+    if (!bounds && (first.kind != ExposureKind::kContour || called_open)) {
       outlines.open.push_back(first);
       continue;
     }
     Ring ring = {first.from};
-    for (;
-         end < all.size() && all[end].from == all[end - 1].to &&
-         (bounds ? all[end].feature == first.feature
-                 : all[end].kind == first.kind && all[end].from != first.from);
+    for (; end < all.size() && all[end].from == all[end - 1].to &&
+           (bounds ? all[end].feature == first.feature
+                   : all[end].kind == first.kind &&
+                         (all[end].from != first.from || ring.size() == 1));
          ++end) {
-      ring.push_back(all[end].from);
+      if (all[end].from != ring.back()) ring.push_back(all[end].from);
     }
     if (all[end - 1].to != first.from) ring.push_back(all[end - 1].to);
     if (ring.size() < 3 || (!bounds && all[end - 1].to != first.from)) {
       outlines.open.insert(outlines.open.end(), &first, &first + (end - begin));
       continue;
     }
-    if (bounds && flagged &&
-        (SignedArea(ring) < 0) != (style.shape == RecordShape::kHole)) {
-      std::reverse(ring.begin(), ring.end());
-      outlines.turned = true;
-    }
-    outlines.regions[{style.part, first.kind == ExposureKind::kSupport}]
-        .push_back(std::move(ring));
+    const std::pair key(style.part, first.kind == ExposureKind::kSupport);
+    outlines.regions[key].push_back(std::move(ring));
+    shapes[key].push_back(style.shape);
   }
-  for (auto& [part, region] : outlines.regions) region = Fill(region);
+  for (auto& [key, region] : outlines.regions) {
+    Orient(shapes[key], region, outlines);
+    region = Fill(region);
+  }
   return outlines;
 }
 
@@ -147,6 +181,10 @@ Region SolidOf(const ToolpathLayer& layer, const Outlines& outlines,
   // Each is taken alone, and a spot as a very short line.
   ToolpathLayer tracks;
   for (Exposure e : outlines.open) {
+    const RecordShape shape = layer.StyleOf(e).shape;
+    if (e.from == e.to && shape != RecordShape::kAny &&
+        shape != RecordShape::kLines)
+      continue;
     if (e.from == e.to) e.to.x += kDetailMm;
     if (e.power_w > 0) tracks.exposures.push_back(e);
   }

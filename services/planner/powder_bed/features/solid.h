@@ -16,6 +16,9 @@ struct Outlines {
   std::vector<Exposure> open;
   // Whether a contour ran against the direction that its flag says.
   bool turned = false;
+  // Whether a part had the flag of a hole on every contour, which cannot be
+  // meant.
+  bool all_holes = false;
 };
 
 // Closed contours are outer boundaries or holes by their flags, or else by

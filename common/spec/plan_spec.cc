@@ -175,6 +175,32 @@ absl::Status CheckTiming(const v1::PlanSpec& spec) {
   return absl::OkStatus();
 }
 
+absl::Status CheckScanner(const v1::PlanSpec& spec) {
+  const bool delays =
+      spec.jump_delay_s() + spec.mark_delay_s() + spec.polygon_delay_s() > 0;
+  if (delays && spec.skywriting_s() > 0)
+    return BadInput(
+        "skywriting_s takes the place of jump_delay_s, mark_delay_s and "
+        "polygon_delay_s; use one or the others");
+  if ((delays || spec.skywriting_s() > 0) && spec.edges() != "none")
+    return BadInput("edges is {}, whose beat delays or skywriting would break",
+                    spec.edges());
+  return absl::OkStatus();
+}
+
+absl::Status CheckFormats(const v1::PlanSpec& spec,
+                          const std::set<std::string>& formats) {
+  if (spec.has_tuning() && formats.contains("ilt"))
+    return BadInput(
+        "formats has ilt, which needs a member for each beam and so cannot "
+        "hold tuning");
+  if (spec.has_preheat() && !formats.contains("obf"))
+    return BadInput("preheat is only for the format obf");
+  if (spec.has_preheat_repeats() && !spec.has_preheat())
+    return BadInput("preheat_repeats needs preheat");
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status ApplyRules(v1::PlanSpec& spec) {
@@ -201,6 +227,8 @@ absl::Status ApplyRules(v1::PlanSpec& spec) {
   MP_RETURN_IF_ERROR(CheckTiming(spec));
   MP_RETURN_IF_ERROR(ResolveHatching(spec));
   MP_RETURN_IF_ERROR(CheckEdgeHatching(spec));
+  MP_RETURN_IF_ERROR(CheckScanner(spec));
+  MP_RETURN_IF_ERROR(CheckFormats(spec, formats));
   if (!spec.has_tuning()) return absl::OkStatus();
   return ApplyTuningRules(spec.material_properties().liquidus_k(),
                           spec.initial_k(), *spec.mutable_tuning());

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "common/formats/scan_file.h"
+#include "common/formats/scan_header.h"
 #include "common/spec/resolve.h"
 #include "meltpath/v1/inspect.pb.h"
 
@@ -15,6 +15,16 @@ template <typename KindSpec>
 ScanDefaults DefaultsOf(const KindSpec& spec) {
   return {spec.power_w(), spec.speed_mm_s(), spec.sigma_mm(), spec.jump_mm_s(),
           spec.path_format().empty() ? "auto" : spec.path_format()};
+}
+
+// Of a resolved plan, or of `convert`. The heating pattern is left to the
+// caller.
+template <typename KindSpec>
+void SetWriteOptions(const KindSpec& spec, ScanHeader& header) {
+  if (spec.has_recoat_s()) header.recoat_s = spec.recoat_s();
+  if (spec.has_preheat_repeats())
+    header.preheat_repeats = spec.preheat_repeats();
+  header.start_k = spec.initial_k();
 }
 
 // A value that differs from its default was meant to matter.

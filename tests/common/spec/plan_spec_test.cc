@@ -110,7 +110,7 @@ TEST(PlanSpecTest, RefusesContradictionsAndUnknownNames) {
       {R"("min_neighbour_s": 2, "max_neighbour_s": 1)", "max_neighbour_s is 1"},
       {R"("pattern": "hex")", "one of chessboard, stripes, lines"},
       {R"("units": "m")", "one of mm, inch"},
-      {R"("formats": ["sli"])", "one of cli, cli-binary, csv"},
+      {R"("formats": ["sli"])", "one of cli, cli-plain, cli-binary"},
       {R"("formats": [""])", "an empty name"},
       {R"("material": "tin")", "ti6al4v, 316l, in625, in718, alsi10mg"},
       {R"("material": "custom")", "needs material_properties"},

@@ -106,16 +106,18 @@ class FormatsTest(ProgramTest):
         expected = self.rows(self.write("in.cli", DIALECT))
         beam = ("power_w", "duration_s")
         holds = {"cli": (*beam, "z_mm"), "cli-binary": ("z_mm",), "ovf": (*beam, "z_mm", "start_s")}
-        holds |= dict.fromkeys(("3dthesis", "additivefoam"), holds["ovf"])
+        holds |= dict.fromkeys(("3dthesis", "additivefoam"), (*beam, "start_s"))
         for name, columns in holds.items():
             with self.subTest(name):
-                warnings = self.meltpath("convert", "in.cli", "out.x", "--format", name).stderr
+                warnings = self.meltpath("convert", "in.cli", "out.x", "--format", name, "--recoat-s", 0).stderr
                 self.assertEqual("powers and speeds" in warnings, name == "cli-binary")
-                self.assertEqual("laser_index" in warnings, name != "cli")
+                self.assertEqual("which laser" in warnings, name not in ("cli", "ovf"))
                 found = self.rows("out.x")
                 for column in (*PLACES, *columns):
                     self.close([row[column] for row in found], [row[column] for row in expected])
-                if name in ("cli", "cli-binary", "ovf"):
+                if "z_mm" not in columns:
+                    self.close([row["z_mm"] for row in found], [float(row["z_mm"]) - 0.15 for row in expected])
+                else:
                     self.assertEqual([row["kind"] for row in found], [row["kind"] for row in expected])
                     facts = self.facts((self.folder / "out.x").read_bytes())
                     self.assertEqual((facts["layers"], facts["parts"]), (3, ["bracket", "bracket.support"]))

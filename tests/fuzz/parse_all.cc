@@ -2,10 +2,10 @@
 
 #include <stdexcept>
 
-#include "common/formats/first_writer.h"
 #include "common/formats/outline.h"
 #include "common/formats/part.h"
 #include "common/formats/probes_csv.h"
+#include "common/formats/scan_writer.h"
 #include "common/formats/three_mf_model.h"
 #include "common/graph/graph_files.h"
 #include "common/graph/route_files.h"
@@ -23,8 +23,9 @@ void Count(const absl::Status& status) {
 }
 
 bool WriteAll(const ToolpathLayer& layer) {
-  for (const char* name : {"cli", "cli-binary", "csv", "ovf", "3dthesis"})
-    FirstFileOf(*FindFirstFormat(name), {}, layer);
+  for (const char* name :
+       {"cli", "cli-binary", "cli-short", "csv", "obp", "3dthesis"})
+    ScanFileOf(*FindScanFormat(name), {}, layer);
   return layer.number < 20;
 }
 

@@ -1,8 +1,12 @@
 // meltpath convert
 
 #include "absl/strings/ascii.h"
-#include "common/formats/first_writer.h"
+#include "common/formats/layer_codec.h"
+#include "common/formats/losses.h"
+#include "common/formats/obf.h"
 #include "common/formats/part.h"
+#include "common/formats/read_back.h"
+#include "common/formats/scan_writer.h"
 #include "common/formats/stl.h"
 #include "common/spec/resolve.h"
 #include "common/spec/scan_defaults.h"
@@ -31,6 +35,16 @@ class StagedFiles {
                    const ScratchFolder::Fill& fill) {
     targets_.push_back(target);
     return folder_.Add(target.filename(), fill);
+  }
+
+  // One that only the conversion itself needs.
+  absl::Status AddScratch(const std::string& name,
+                          const ScratchFolder::Fill& fill) const {
+    return folder_.Add(name, fill);
+  }
+
+  absl::StatusOr<ByteSource> Read(const std::filesystem::path& target) const {
+    return OpenFile(folder_.path() / target.filename());
   }
 
   absl::Status Publish() const {
@@ -69,7 +83,8 @@ absl::StatusOr<std::string> TargetFormat(const Arguments& arguments) {
   }
   const std::string extension = absl::AsciiStrToLower(
       std::filesystem::path(arguments.Text("OUT")).extension().string());
-  for (const std::string name : {"cli", "csv", "ovf", "obp", "stl"}) {
+  for (const std::string name :
+       {"cli", "ilt", "csv", "ovf", "obp", "obf", "stl"}) {
     if (extension == "." + name) return name;
   }
   if (extension == ".txt") {
@@ -79,14 +94,15 @@ absl::StatusOr<std::string> TargetFormat(const Arguments& arguments) {
     return "3dthesis";
   }
   return BadInput(
-      "{}: the extension {} names no format; use .cli, .csv, .ovf, .obp, .txt "
+      "{}: the extension {} names no format; use .cli, .ilt, .csv, .ovf, .obp, "
+      ".obf, .txt "
       "or .stl, or give --format",
       arguments.Text("OUT"), Quoted(extension));
 }
 
 absl::Status ConvertMesh(const Arguments& arguments,
-                         const v1::ReadOptions& read, const ByteSource& source,
-                         StagedFiles& files) {
+                         const v1::ReadOptions& read, bool strict,
+                         const ByteSource& source, StagedFiles& files) {
   const std::string path = arguments.Text("IN");
   MP_ASSIGN_OR_RETURN(const bool scan, IsScanFile(path, source));
   if (scan) return BadInput("{}: a scan file cannot become a mesh", path);
@@ -94,10 +110,15 @@ absl::Status ConvertMesh(const Arguments& arguments,
                       LoadPart(path, source, MmPerUnit(read.units())));
   if (part.bodies.empty())
     return BadInput("{}: it has slices, but no mesh", path);
-  if (part.bodies.size() > 1 || part.slices)
-    part.warnings.emplace_back(
-        "The format stl cannot hold names, slices, or which bodies are "
-        "supports.");
+  if (part.bodies.size() > 1 || part.slices || part.bodies[0].support ||
+      !part.bodies[0].cutter.triangles.empty()) {
+    const Loss loss{"stl", Aspect::kParts,
+                    "The format stl cannot hold names, slices, negative "
+                    "volumes, or which bodies "
+                    "are supports."};
+    if (strict) return At(path, RefuseLosses({loss}));
+    part.warnings.push_back(loss.message);
+  }
   for (const std::string& warning : part.warnings)
     PrintNote("warning", warning);
   for (PartBody& body : part.bodies) body.open = false;
@@ -106,66 +127,128 @@ absl::Status ConvertMesh(const Arguments& arguments,
   });
 }
 
-absl::Status ConvertScan(const Arguments& arguments,
-                         const ScanDefaults& defaults, const ByteSource& source,
-                         const FirstFormat& format, StagedFiles& files) {
-  const std::string path = arguments.Text("IN");
-  const std::filesystem::path target = arguments.Text("OUT");
-  ScanHeader header{.beam = {defaults.power_w}};
-  MP_ASSIGN_OR_RETURN(
-      ScanFacts facts,
-      ReadScanFile(path, source, defaults, [&](const ToolpathLayer& layer) {
-        header.Add(layer);
-        return true;
-      }));
-  if (header.layers == 0) return BadInput("{}: the file has no layers", path);
-  if (format.file_per_layer() && header.layers > kMaxObpLayers)
-    return BadInput(
-        "{}: obp has a file for each of {} layers, and the limit is {}", path,
-        header.layers, kMaxObpLayers);
-  facts.parts.merge(header.parts);
-  header.parts = facts.parts;
-  header.source.ovf_job = facts.source.ovf_job;
-  std::set<std::string> losses;
-  if (format.name == "3dthesis")
-    losses.insert(
-        fmt::format("A 3DThesis path holds no power, only multiples of it. "
-                    "These are of {} W.",
-                    defaults.power_w));
-  if (facts.used_sigma && (format.holds & kHoldsSpotSize) != 0)
-    losses.insert(
-        fmt::format("The input has no spot size, so sigma_mm {} stands in.",
-                    defaults.sigma_mm));
-  const PushedLayers layers = [&](const auto& take) {
-    absl::Status status;
-    MP_RETURN_IF_ERROR(
-        ReadScanFile(path, source, defaults, [&](const ToolpathLayer& layer) {
-          NoteLosses(format, layer, facts.format, losses);
-          status = take(layer);
-          return status.ok();
-        }).status());
-    return status;
-  };
-  if (format.file_per_layer() && header.layers > 1) {
-    MP_RETURN_IF_ERROR(layers([&](const ToolpathLayer& layer) {
-      const std::string name =
-          fmt::format("{}-{:05}{}", target.stem().string(), layer.number,
-                      target.extension().string());
-      return files.Add(target.parent_path() / name,
-                       [&](const WriteBytes& write) {
-                         return write(FirstFileOf(format, header, layer));
-                       });
-    }));
-  } else {
-    MP_RETURN_IF_ERROR(files.Add(target, [&](const WriteBytes& write) {
-      return WriteFirstFormat(format, header, layers, write);
-    }));
+class ScanConversion {
+ public:
+  ScanConversion(const Arguments& arguments, const ScanFormat& format,
+                 StagedFiles& files)
+      : path_(arguments.Text("IN")),
+        target_(arguments.Text("OUT")),
+        format_(format),
+        files_(files) {}
+
+  absl::Status Run(const ByteSource& source, const v1::ReadOptions& read,
+                   const v1::WriteOptions& write) {
+    header_.beam = DefaultsOf(read);
+    SetWriteOptions(write, header_);
+    if (!write.preheat().empty()) {
+      if (format_.family != ScanFormat::Family::kObf)
+        return BadInput("--preheat is only for the format obf");
+      MP_ASSIGN_OR_RETURN(header_.preheat, ReadInput(write.preheat()));
+      MP_RETURN_IF_ERROR(At(write.preheat(), CheckPreheat(header_.preheat)));
+    }
+    MP_ASSIGN_OR_RETURN(const ScanFacts facts, Read(source));
+    MP_ASSIGN_OR_RETURN(const std::set<Loss> losses, FindLosses(facts));
+    if (write.strict()) MP_RETURN_IF_ERROR(At(path_, RefuseLosses(losses)));
+    MP_RETURN_IF_ERROR(At(path_, Write()));
+    for (const std::string& warning : facts.warnings)
+      PrintNote("warning", warning);
+    for (const Loss& loss : losses) PrintNote("warning", loss.message);
+    return absl::OkStatus();
   }
-  facts.warnings.insert(facts.warnings.end(), losses.begin(), losses.end());
-  for (const std::string& warning : facts.warnings)
-    PrintNote("warning", warning);
-  return absl::OkStatus();
-}
+
+ private:
+  // Packs the layers, which all later steps read.
+  absl::StatusOr<ScanFacts> Read(const ByteSource& source) {
+    absl::StatusOr<ScanFacts> facts;
+    MP_RETURN_IF_ERROR(files_.AddScratch(packed_, [&](const WriteBytes& write) {
+      absl::Status status;
+      facts = ReadScanFile(path_, source, header_.beam,
+                           [&](const ToolpathLayer& layer) {
+                             header_.Add(layer);
+                             std::string bytes;
+                             AppendPackedLayer(layer, bytes);
+                             status = write(bytes);
+                             return status.ok();
+                           });
+      return status.ok() ? facts.status() : status;
+    }));
+    if (header_.layers == 0)
+      return BadInput("{}: the file has no layers", path_);
+    const bool obp = format_.family == ScanFormat::Family::kObp ||
+                     format_.family == ScanFormat::Family::kObf;
+    if (obp && header_.layers > kMaxObpLayers)
+      return BadInput(
+          "{}: Open Beam Path has a file for each of {} layers, and the limit "
+          "is {}",
+          path_, header_.layers, kMaxObpLayers);
+    facts->parts.merge(header_.parts);
+    header_.parts = facts->parts;
+    header_.source = facts->source;
+    return facts;
+  }
+
+  absl::StatusOr<std::set<Loss>> FindLosses(const ScanFacts& facts) const {
+    constexpr size_t kMaxLosses = 100;
+    std::set<Loss> losses = LossesOf(format_, header_);
+    const auto note = [&](const std::string& message) {
+      losses.insert(
+          {std::string(format_.name), Aspect::kStandIn, message, true});
+    };
+    if (format_.name == "3dthesis")
+      note(
+          fmt::format("A 3DThesis path holds no power, only multiples of it. "
+                      "These are of {} W.",
+                      header_.beam.power_w));
+    const bool spots = format_.holds.has(Aspect::kSpotSize);
+    if (facts.used_sigma && spots)
+      note(fmt::format("The input has no spot size, so sigma_mm {} stands in.",
+                       header_.beam.sigma_mm));
+    MP_RETURN_IF_ERROR(ForEachLayer(layers_, [&](const ToolpathLayer& layer) {
+      if (losses.size() < kMaxLosses)
+        losses.merge(LossesOf(format_, header_, layer));
+      return absl::OkStatus();
+    }));
+    const bool named = std::any_of(
+        losses.begin(), losses.end(),
+        [](const Loss& loss) { return loss.what == Aspect::kSpotSize; });
+    if (!facts.used_sigma && !spots && !named)
+      note(
+          fmt::format("The format {} cannot hold spot sizes. All of the "
+                      "input's are sigma_mm {}.",
+                      format_.name, header_.beam.sigma_mm));
+    return losses;
+  }
+
+  absl::Status WriteFile(const std::filesystem::path& target,
+                         const LayerSource& layers) {
+    MP_RETURN_IF_ERROR(files_.Add(target, [&](const WriteBytes& write) {
+      return WriteScanFile(format_, header_, layers, write);
+    }));
+    MP_ASSIGN_OR_RETURN(const ByteSource written, files_.Read(target));
+    return VerifyWritten(format_, header_, layers, written);
+  }
+
+  absl::Status Write() {
+    if (!format_.file_per_layer() || header_.layers == 1)
+      return WriteFile(target_, layers_);
+    return ForEachLayer(layers_, [&](const ToolpathLayer& layer) {
+      const std::string name =
+          fmt::format("{}-{:05}{}", target_.stem().string(), layer.number,
+                      target_.extension().string());
+      return WriteFile(target_.parent_path() / name, OnlyLayer(layer));
+    });
+  }
+
+  const std::string path_;
+  const std::filesystem::path target_;
+  const ScanFormat& format_;
+  StagedFiles& files_;
+  const std::string packed_ =
+      target_.filename() == "layers" ? "packed" : "layers";
+  const LayerSource layers_ =
+      PackedLayers(1, [this](int) { return files_.Read(packed_); });
+  ScanHeader header_;
+};
 
 absl::Status Convert(const Arguments& arguments) {
   std::error_code absent;
@@ -177,31 +260,39 @@ absl::Status Convert(const Arguments& arguments) {
     return BadInput("{}: it is a folder", arguments.Text("OUT"));
   MP_ASSIGN_OR_RETURN(const std::string format, TargetFormat(arguments));
   MP_ASSIGN_OR_RETURN(const v1::ReadOptions read, ReadOptionsOf(arguments));
+  v1::WriteOptions write;
+  MP_RETURN_IF_ERROR(ReadSpec(arguments, write));
+  MP_RETURN_IF_ERROR(ResolveOrBlame(arguments, write));
   MP_ASSIGN_OR_RETURN(const ByteSource source, OpenInput(arguments.Text("IN")));
   MP_ASSIGN_OR_RETURN(StagedFiles files,
                       StagedFiles::Open(arguments.Text("OUT")));
-  MP_RETURN_IF_ERROR(format == "stl"
-                         ? ConvertMesh(arguments, read, source, files)
-                         : ConvertScan(arguments, DefaultsOf(read), source,
-                                       *FindFirstFormat(format), files));
+  MP_RETURN_IF_ERROR(
+      format == "stl"
+          ? ConvertMesh(arguments, read, write.strict(), source, files)
+          : ScanConversion(arguments, *FindScanFormat(format), files)
+                .Run(source, read, write));
   return files.Publish();
 }
 
 }  // namespace
 
 Command ConvertCommand() {
-  Command command{"convert",
-                  "Write a scan file or a mesh in another format",
-                  {{"IN", "", "A scan file, or a mesh"},
-                   {"OUT", "", "Ends in .cli, .csv, .ovf, .obp, .txt or .stl"},
-                   {.name = "--format",
-                    .value_name = "NAME",
-                    .help = "What to write",
-                    .declared = FormatOption()}},
-                  Convert};
-  for (Option& flag : FlagsOf(*v1::ReadOptions::descriptor())) {
-    flag.advanced = false;
-    command.options.push_back(flag);
+  Command command{
+      "convert",
+      "Write a scan file or a mesh in another format",
+      {{"IN", "", "A scan file, or a mesh"},
+       {"OUT", "", "Ends in .cli, .ilt, .csv, .ovf, .obp, .obf, .txt or .stl"},
+       {.name = "--format",
+        .value_name = "NAME",
+        .help = "What to write",
+        .declared = FormatOption()}},
+      Convert};
+  for (const auto* message :
+       {v1::WriteOptions::descriptor(), v1::ReadOptions::descriptor()}) {
+    for (Option& flag : FlagsOf(*message)) {
+      flag.advanced = false;
+      command.options.push_back(flag);
+    }
   }
   return command;
 }

@@ -50,6 +50,13 @@ absl::StatusOr<ByteSource> OpenInput(const std::string& path) {
                         return SourceOf(*held).open(offset);
                       }};
   }
+  return OpenFile(path);
+}
+
+absl::StatusOr<ByteSource> OpenFile(const std::string& path) {
+  std::error_code error;
+  const int64_t size = std::filesystem::file_size(path, error);
+  if (error) return AsBadInput(FileError("read", path, error.value()));
   return ByteSource{
       size, [path](int64_t offset) -> absl::StatusOr<ReadBytes> {
         absl::StatusOr<File> opened = File::Open(path, O_RDONLY);

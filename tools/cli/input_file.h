@@ -23,5 +23,7 @@ absl::StatusOr<std::string> ReadInput(const std::string& path,
 
 // A file is read as it is needed, and a pipe whole.
 absl::StatusOr<ByteSource> OpenInput(const std::string& path);
+// The same for a plain file of any size.
+absl::StatusOr<ByteSource> OpenFile(const std::string& path);
 
 }  // namespace meltpath::cli

@@ -4,6 +4,7 @@
 #include "common/formats/part.h"
 #include "common/formats/records.h"
 #include "common/formats/scan_header.h"
+#include "common/formats/settings.h"
 #include "common/spec/resolve.h"
 #include "common/spec/scan_defaults.h"
 #include "common/text/message_json.h"
@@ -36,24 +37,29 @@ absl::StatusOr<v1::FileFacts> InspectScan(const std::string& path,
                                           const ScanDefaults& defaults) {
   ScanHeader header;
   v1::FileFacts counts;
+  std::set<int> lasers;
   const auto visit = [&](const ToolpathLayer& layer) {
     header.Add(layer);
-    ForEachRecord(layer, {}, [&](const ScanRecord& record) {
-      const Exposure& first = record.exposures[0];
+    // Repeats take their time, but the file has their lines once.
+    const RecordRules whole{.stays_whole = [](const Style& style) {
+      return style.tags.contains(kWholeTag);
+    }};
+    ForEachRecord(layer, whole, [&](const ScanRecord& record) {
+      if (record.style.repeat) return;
       if (record.joined) {
         counts.set_polylines(counts.polylines() + 1);
-      } else if (first.from == first.to && first.duration_s > 0) {
+      } else if (IsSpot(record.exposures[0]) &&
+                 record.exposures[0].duration_s > 0) {
         counts.set_spots(counts.spots() + record.exposures.size());
       } else {
         counts.set_hatches(counts.hatches() + record.exposures.size());
       }
+      for (const Exposure& e : record.exposures)
+        counts.set_mark_length_mm(counts.mark_length_mm() +
+                                  Distance(e.from, e.to));
+      lasers.insert(record.exposures[0].laser);
     });
-    for (const Exposure& e : layer.exposures)
-      counts.set_mark_length_mm(counts.mark_length_mm() +
-                                Distance(e.from, e.to));
-    if (!layer.exposures.empty())
-      counts.set_time_s(counts.time_s() + layer.exposures.back().start_s +
-                        layer.exposures.back().duration_s);
+    counts.set_time_s(counts.time_s() + EndSeconds(layer.exposures));
     return true;
   };
   MP_ASSIGN_OR_RETURN(const ScanFacts scan,
@@ -66,6 +72,7 @@ absl::StatusOr<v1::FileFacts> InspectScan(const std::string& path,
   facts.set_spots(counts.spots());
   facts.set_mark_length_mm(counts.mark_length_mm());
   facts.set_time_s(counts.time_s());
+  facts.set_lasers(lasers.size());
   for (const auto& [number, name] : scan.parts)
     facts.add_parts(ValidUtf8(name));
   return facts;
@@ -116,6 +123,8 @@ void PrintFacts(const v1::FileFacts& facts) {
                     facts.layers(), facts.hatches(), facts.polylines(),
                     facts.spots(), facts.mark_length_mm()));
   }
+  if (facts.lasers() > 1)
+    Print(fmt::format("Lasers      {}\n", facts.lasers()));
   for (const std::string& name : facts.parts())
     Print(fmt::format("Part        {}\n", Printable(name)));
   for (const std::string& warning : facts.warnings()) {

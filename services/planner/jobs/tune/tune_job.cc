@@ -1,10 +1,10 @@
 #include "services/planner/jobs/tune/tune_job.h"
 
-#include "common/formats/first_writer.h"
-#include "common/formats/path_csv.h"
+#include "common/formats/scan_writer.h"
 #include "common/spec/kinds.h"
 #include "common/spec/scan_defaults.h"
 #include "services/planner/task/artifacts.h"
+#include "services/planner/task/loss_list.h"
 #include "services/planner/task/melt_maps.h"
 #include "services/planner/task/remote_tuner.h"
 
@@ -28,7 +28,7 @@ class TuneJob {
     MP_ASSIGN_OR_RETURN(const auto writer,
                         CreateArtifact(context_, "path.csv"));
     std::string header;
-    AppendPathCsvHeader(header);
+    AppendScanHeader(format_, header_, header);
     absl::Status status = writer->Append(header);
     MP_RETURN_IF_ERROR(ForEachLayer([&](ToolpathLayer layer) {
                          if (status.ok()) status = Tune(layer, *writer);
@@ -41,7 +41,9 @@ class TuneJob {
           "end_mm, which is {}",
           spec_.path().name(), spec_.tuning().end_mm());
     }
-    for (const std::string& loss : losses_) result_.add_warnings(loss);
+    std::set<std::string> lost;
+    losses_.Write(*result_.mutable_losses(), lost);
+    AddAll(lost, result_.mutable_warnings());
     AddLayerWarnings(warnings_, *result_.mutable_warnings());
     MP_ASSIGN_OR_RETURN(*result_.add_outputs(),
                         CommitArtifact(*writer, "path.csv"));
@@ -77,13 +79,35 @@ class TuneJob {
                           ? " in the layers that were asked for"
                           : "");
     }
-    source_ = facts.format;
+    header_.source = facts.source;
+    losses_.Add(LossesOf(format_, header_));
+    if (facts.source.has_lasers)
+      facts.warnings.emplace_back(
+          "Each laser is tuned alone, without the heat of the others, and "
+          "their times drift apart.");
     WarnOfUnused(DefaultsOf(spec_), facts);
     AddAll(facts.warnings, result_.mutable_warnings());
     return absl::OkStatus();
   }
 
   absl::Status Tune(ToolpathLayer& layer, ObjectWriter& writer) {
+    losses_.Add(LossesOf(format_, header_, layer), layer.number);
+    std::map<int, ToolpathLayer> lasers;
+    for (const Exposure& e : layer.exposures)
+      lasers.try_emplace(e.laser, ToolpathLayer{layer.number, layer.z_mm})
+          .first->second.exposures.push_back(e);
+    layer.exposures.clear();
+    for (auto& [laser, own] : lasers) {
+      MP_RETURN_IF_ERROR(TuneLaser(own));
+      layer.exposures.insert(layer.exposures.end(), own.exposures.begin(),
+                             own.exposures.end());
+    }
+    std::string text;
+    AppendScanLayer(format_, header_, layer, text);
+    return writer.Append(text);
+  }
+
+  absl::Status TuneLaser(ToolpathLayer& layer) {
     const double length_mm = MarkedMm(layer);
     absl::StatusOr<TuningOutcome> tuned = TuneRemotely(
         context_, BodyOf(spec_), spec_.tuning(), layer,
@@ -101,10 +125,7 @@ class TuneJob {
       *result_.add_layers() = *tuned->result;
       AddTuning(*tuned->result, *result_.mutable_summary());
     }
-    NoteLosses(*FindFirstFormat("csv"), layer, source_, losses_);
-    std::string text;
-    AppendPathCsvLayer(layer, text);
-    return writer.Append(text);
+    return absl::OkStatus();
   }
 
   const v1::TuneSpec& spec_;
@@ -114,9 +135,9 @@ class TuneJob {
   // Of the first layer that was tuned.
   v1::TuningEvidence evidence_;
   std::vector<std::string> warnings_;
-  // The input's format, and what path.csv cannot hold of it.
-  std::string source_;
-  std::set<std::string> losses_;
+  const ScanFormat& format_ = *FindScanFormat("csv");
+  ScanHeader header_{.beam = DefaultsOf(spec_)};
+  LossList losses_;
   double total_mm_ = 0;
   double done_mm_ = 0;
 };

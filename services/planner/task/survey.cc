@@ -29,6 +29,7 @@ std::vector<int> Survey::SolidLayers() const {
 
 std::set<int> Survey::TellingLayers() const {
   const std::vector<int> solid = SolidLayers();
+  if (solid.empty()) return {};
   return {Largest(), Overhang(), solid[solid.size() / 2],
           solid[solid.size() * 9 / 10]};
 }
@@ -55,7 +56,8 @@ absl::StatusOr<Survey> SurveyLayers(const Build& build,
     survey.areas_mm2[layer - survey.first] = Area(build.Slice(layer).region);
   });
   MP_RETURN_IF_ERROR(context.CheckStop());
-  if (survey.area(survey.Largest()) <= 0) {
+  // A file may run its beam without power, and is still written again.
+  if (survey.area(survey.Largest()) <= 0 && !build.reorders()) {
     return BadInput("layers {} to {} hold no solid", survey.first, survey.last);
   }
   return survey;

@@ -14,6 +14,17 @@
 namespace meltpath::planner {
 namespace {
 
+Motion MotionOf(const v1::PlanSpec& spec) {
+  // Skywriting swings out at corners that turn by more than 45 degrees.
+  return {.jump_delay_s = spec.jump_delay_s(),
+          .mark_delay_s = spec.mark_delay_s(),
+          .polygon_delay_s = spec.polygon_delay_s(),
+          .run_in_s = spec.skywriting_s() / 2,
+          .run_out_s = spec.skywriting_s() / 2,
+          .corner_cosine = spec.skywriting_s() > 0 ? 0.707 : 0,
+          .turn_s = spec.turn_s()};
+}
+
 void Score(const OrderTrace& trace, v1::OrderScore& score) {
   score.set_nonuniformity_k(trace.MeanNonuniformity());
   score.set_mean_k(trace.mean_k);
@@ -30,6 +41,21 @@ LayerPlanner::LayerPlanner(const Build& build, const TaskContext& context)
       heat_(context.thermal, context.stop),
       edges_(build, context) {}
 
+absl::StatusOr<UnorderedLayer> LayerPlanner::Read(int layer) {
+  const v1::PlanSpec& spec = build_.spec();
+  MP_ASSIGN_OR_RETURN(UnorderedLayer read, layers_.Get(layer));
+  if (spec.keep_parts_apart()) KeepPartsApart(read.arrangement);
+  if (const Motion motion = MotionOf(spec);
+      motion.delays() && !build_.reorders())
+    SetMotion(motion, read.arrangement);
+  if (read.arrangement.synchronised &&
+      (spec.turn_s() > 0 || spec.has_min_neighbour_s()))
+    return BadInput(
+        "its lasers keep time with each other, which the waits of turn_s or "
+        "min_neighbour_s would upset");
+  return read;
+}
+
 absl::StatusOr<OrderChoice> LayerPlanner::Choose(const LayerScan& scan,
                                                  const OrderRules& rules,
                                                  PlannedLayer& planned) {
@@ -42,6 +68,7 @@ absl::StatusOr<OrderChoice> LayerPlanner::Choose(const LayerScan& scan,
     const Beam beam = given.MeanBeam();
     problem = DescribeLayer(build_, strata_, layer, planned.slice.region, scan,
                             beam, given.hatch_mm);
+    AddFeatureBeams(given.FeatureBeams(), problem);
     if (!build_.options().deformation) return;
     deformation.emplace(
         scan, rules.clock(), build_.options().material, beam.power_w,
@@ -132,7 +159,7 @@ absl::StatusOr<PlannedLayer> LayerPlanner::Plan(
     const std::function<void(double)>& progress) {
   ComputePool& pool = context_.pool;
   MP_ASSIGN_OR_RETURN(UnorderedLayer read,
-                      pool.RunBrief([&] { return layers_.Get(layer); }));
+                      pool.RunBrief([&] { return Read(layer); }));
   PlannedLayer planned{std::move(read)};
   const Arrangement& given = planned.arrangement;
   const LayerScan scan = pool.RunBrief([&] { return given.Scan(); });

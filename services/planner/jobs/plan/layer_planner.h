@@ -38,6 +38,7 @@ class LayerPlanner {
       const std::function<void(double)>& progress);
 
  private:
+  absl::StatusOr<UnorderedLayer> Read(int layer);
   absl::StatusOr<OrderChoice> Choose(const LayerScan& scan,
                                      const OrderRules& rules,
                                      PlannedLayer& planned);

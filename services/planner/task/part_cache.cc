@@ -74,8 +74,8 @@ PartCache::Loaded PartCache::LoadIngested(ObjectStore& store,
   return Keep(key, [&]() -> absl::StatusOr<SlicedPart> {
     MP_ASSIGN_OR_RETURN(const std::string bytes, ReadObject(store, key));
     v1::SlicedInput input;
-    if (!input.ParseFromString(bytes) ||
-        input.format_version() != kSlicedInputVersion ||
+    if (!input.ParseFromString(bytes) || input.format_version() < 1 ||
+        input.format_version() > kSlicedInputVersion ||
         input.chunks().empty() || input.footprint_mm_size() != 4 ||
         input.solids_size() != input.tops_mm_size() ||
         input.vectors_size() != input.tops_mm_size() ||

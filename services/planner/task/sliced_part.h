@@ -11,7 +11,7 @@
 
 namespace meltpath::planner {
 
-inline constexpr int kSlicedInputVersion = 1;
+inline constexpr int kSlicedInputVersion = 2;
 
 struct SlicedPart {
   // Its part number is its place, from 1.

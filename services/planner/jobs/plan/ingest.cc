@@ -5,7 +5,9 @@
 #include "common/base/limits.h"
 #include "common/formats/layer_codec.h"
 #include "common/formats/scan_header.h"
+#include "common/formats/settings.h"
 #include "common/spec/scan_defaults.h"
+#include "common/text/lines.h"
 #include "common/text/utf8.h"
 #include "common/wire/layer_wire.h"
 #include "services/planner/powder_bed/features/solid.h"
@@ -18,6 +20,29 @@ constexpr size_t kChunkVectors = 200'000;
 constexpr size_t kChunkLayers = 256;
 // The outlines of all layers stay in memory.
 constexpr int64_t kMaxSolidPoints = 40'000'000;
+
+// What a machine would act on, besides the outlines.
+void NameAllButShapes(const ToolpathLayer& layer,
+                      std::set<std::string>& names) {
+  const auto name = [&](bool has, const std::string& what) {
+    if (has) AddName(what, names);
+  };
+  for (const Directive& directive : layer.directives) {
+    name(!directive.name.empty(), directive.name);
+    name(directive.pause_s > 0, "the input's pauses");
+  }
+  name(std::any_of(layer.exposures.begin(), layer.exposures.end(),
+                   [](const Exposure& e) { return e.laser != 0; }),
+       "the input's lasers");
+  for (const Style& style : layer.styles) {
+    name(style.has_power || style.has_speed, "the input's powers and speeds");
+    name(style.repeat, "the input's repeats");
+    name(style.motion.delays(), "the input's delays or skywriting");
+    for (const auto& [setting, value] : style.settings)
+      name(setting == kFocusSetting ? value != "0" : !IsOnlyIdentity(setting),
+           "the setting " + Quoted(setting));
+  }
+}
 
 class Ingester {
  public:
@@ -63,8 +88,15 @@ class Ingester {
       return BadInput("the file has no exposures");
     input_.set_format_version(kSlicedInputVersion);
     input_.set_format(facts.format);
-    input_.set_hatched(filled_ || !enclosed_);
-    input_.set_ovf_job(facts.source.ovf_job);
+    input_.set_hatched(filled_ || facts.has_hatches || !enclosed_);
+    if (!input_.hatched() && lit_ && unlit_) {
+      input_.set_hatched(true);
+      facts.warnings.emplace_back(
+          "The file has only contours, but is not hatched: some are at 0 W, "
+          "and would then melt.");
+    }
+    input_.set_source(
+        PackSource(input_.hatched() ? facts.source : OfContours(facts.source)));
     const Box3& box = header_.bounds;
     for (const double mm : {box.min.x, box.min.y, box.max.x, box.max.y})
       input_.add_footprint_mm(mm);
@@ -81,9 +113,14 @@ class Ingester {
       facts.warnings.emplace_back(
           "Some contours run against the direction that their flags say. The "
           "flags decide which are holes.");
+    if (all_holes_)
+      facts.warnings.emplace_back(
+          "In some layers, every contour of a part has the flag of a hole. "
+          "There, their directions decide which are "
+          "holes, or else which lie inside others.");
     if (input_.hatched()) {
       // New jumps have to be timed, whatever the file has.
-      facts.used_jump = true;
+      facts.used_jump |= facts.source.syntax != Syntax::kOvf;
       WarnOfUnused(DefaultsOf(spec_), facts);
     } else if (own_beam_) {
       facts.warnings.emplace_back(
@@ -96,6 +133,19 @@ class Ingester {
   }
 
  private:
+  // What is left of a file whose contours are hatched anew.
+  ScanSource OfContours(const ScanSource& given) const {
+    ScanSource source{.ovf_job = given.ovf_job, .dropped = given.dropped};
+    for (const std::string& name : given.extras) {
+      if (given.syntax == Syntax::kOvf) source.extras.insert(name);
+      if (given.syntax != Syntax::kOvf)
+        source.dropped.insert(name + ", as the contours are hatched anew");
+    }
+    for (const std::string& name : unused_)
+      source.dropped.insert(name + ", as the contours are hatched anew");
+    return source;
+  }
+
   absl::Status Flush() {
     if (pending_.empty()) return absl::OkStatus();
     std::vector<Outlines> outlines(pending_.size());
@@ -128,7 +178,11 @@ class Ingester {
     header_.Add(layer);
     input_.add_tops_mm(layer.z_mm);
     input_.add_vectors(layer.exposures.size());
+    for (const Exposure& e : layer.exposures)
+      (e.power_w > 0 ? lit_ : unlit_) = true;
     turned_ |= outlines.turned;
+    all_holes_ |= outlines.all_holes;
+    NameAllButShapes(layer, unused_);
     enclosed_ |= !outlines.regions.empty();
     for (const Exposure& e : outlines.open)
       filled_ |= e.kind != ExposureKind::kContour &&
@@ -148,9 +202,14 @@ class Ingester {
   int last_ = 0;
   double last_z_mm_ = 0;
   int64_t points_ = 0;
+  // What hatching the contours anew would lose.
+  std::set<std::string> unused_;
   bool turned_ = false;
+  bool all_holes_ = false;
   bool enclosed_ = false;
   bool filled_ = false;
+  bool lit_ = false;
+  bool unlit_ = false;
   bool own_beam_ = false;
 };
 

@@ -112,6 +112,14 @@ class HatchingTest(ProgramTest):
         self.assertEqual([layers_with(kind, thick) for kind in ("downskin", "upskin")], [[8, 10], [16, 18]])
         self.assertEqual(self.rows(part, *SKINS, "--layers", 10), [row for row in rows if row["layer"] == "10"])
 
+    def test_an_overhang_that_gets_no_gentler_beam_is_named(self) -> None:
+        steps = self.write("steps.stl", boxes_stl(*(((0, 0, 0.05 * i), (3 + 0.08 * i, 3, 0.05 * i + 0.05)) for i in range(4))))
+        self.rows(steps, "--downskin-power-w", 90, *CONTOURS)
+        self.assertIn("Nothing got the downskin's beam", self.result["warnings"][-1])
+        rows = self.rows(steps, "--downskin-power-w", 90, *CONTOURS, "--downskin-contour-power-w", 80)
+        self.assertIn("80", {row["power_w"] for row in rows})
+        self.assertNotIn("Nothing got", str(self.result["warnings"]))
+
     def test_the_bytes_depend_on_neither_threads_nor_the_range(self) -> None:
         flags = [EXAMPLES / "bracket.stl", "--spec", EXAMPLES / "shop.json"]
         whole = self.rows(*flags, "--layers", "136:160", "--threads", 2)

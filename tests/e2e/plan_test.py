@@ -82,9 +82,11 @@ class PlanTest(ProgramTest):
         meander = ["--pattern", "lines", "--contours", 0, "--order", "sequential", "--turn-s", 0.0005]
         result = self.job("plan", self.block(8, 6, 0.05), *meander, "--format", "cli,ovf")
         (warning,) = result["warnings"]
-        self.assertIn("The format cli cannot hold pauses.", warning)
+        self.assertIn("The format cli cannot hold the scanner's delays, skywriting or turns.", warning)
         facts = json.loads(self.meltpath("inspect", "out/plan.ovf", "--json").stdout)
-        self.assertAlmostEqual(facts["time_s"], 60 * 8 / 1200 + 59 * 0.0005, 5)
+        self.assertAlmostEqual(result["summary"]["planned"]["time_s"], 60 * 8 / 1200 + 59 * 0.0005, 5)
+        # In OVF a turn is a delay, on top of the jump.
+        self.assertAlmostEqual(facts["time_s"], 60 * 8 / 1200 + 59 * (0.0005 + 0.1 / 5000), 5)
 
     def test_bytes_depend_on_neither_threads_nor_the_range(self) -> None:
         part = self.block(22, 18, 3)

@@ -141,7 +141,7 @@ class ReorderTest(ProgramTest):
         self.assertLess(result["summary"]["nonuniformity_ratio"], 0.8)
         least, _, result = gaps("--min-neighbour-s", 5)
         self.assertGreaterEqual(least, 5 - 1e-9)
-        remedy = "The melt depends on them, and these formats keep them: csv, ovf, obp, 3dthesis, additivefoam."
+        remedy = "The melt depends on them, and these formats keep them: csv, ovf, obp, obf, 3dthesis, additivefoam."
         self.assertIn("The format cli cannot hold pauses. " + remedy, result["warnings"])
         self.refuses("--max-neighbour-s is 0.005, but", "plan", *flags, "--max-neighbour-s", 0.005)
 

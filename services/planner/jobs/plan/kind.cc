@@ -1,3 +1,4 @@
+#include "common/base/lists.h"
 #include "common/report/format.h"
 #include "common/text/utf8.h"
 #include "services/planner/jobs/plan/plan_job.h"
@@ -37,14 +38,25 @@ std::string SkinLine(const char* name, const v1::SkinSummary& skin,
       skin.layers(), skin.layers() == 1 ? "" : "s");
 }
 
+std::string ProofLine(const v1::Verification& proof) {
+  const std::string moved = fmt::format("  Re-ordered      {} features moved; ",
+                                        proof.moved_features());
+  if (proof.verified())
+    return moved + fmt::format("all {} vectors verified against the input\n",
+                               proof.vectors());
+  if (proof.verified_formats().empty())
+    return moved + "no file is verified against the input\n";
+  return moved + fmt::format("verified against the input: only {}\n",
+                             Printable(Listed(proof.verified_formats())));
+}
+
 std::string SummarisePlanJob(const v1::Job& job) {
   const v1::PlanSummary& summary = job.summary().plan();
   std::string text = OrderLines(job);
-  if (summary.reordered().verified())
-    text += fmt::format(
-        "  Re-ordered      {} features moved; all {} vectors verified against "
-        "the input\n",
-        summary.reordered().moved_features(), summary.reordered().vectors());
+  if (summary.has_reordered()) text += ProofLine(summary.reordered());
+  if (!summary.losses().empty())
+    text += fmt::format("  Losses          {}; see the warnings\n",
+                        summary.losses_size());
   if (!summary.parts().empty())
     text += fmt::format("  Plate           {} parts and supports\n",
                         summary.parts_size());
@@ -69,12 +81,13 @@ std::string SummarisePlanJob(const v1::Job& job) {
 }  // namespace
 
 JobKind PlanKind() {
-  return {
-      .run = RunPlanTask,
-      .outputs = {"plan.cli", "plan-binary.cli", "path.csv", "plan.ovf",
-                  "plan*.obp", "plan-3dthesis.txt", "plan-additivefoam.txt"},
-      .summarise = SummarisePlanJob,
-      .shards = true};
+  return {.run = RunPlanTask,
+          .outputs = {"plan.cli", "plan-plain.cli", "plan-binary.cli",
+                      "plan-short.cli", "plan.ilt", "path.csv", "plan.ovf",
+                      "plan.obf", "plan*.obp", "plan-3dthesis.txt",
+                      "plan-additivefoam.txt"},
+          .summarise = SummarisePlanJob,
+          .shards = true};
 }
 
 }  // namespace meltpath::planner

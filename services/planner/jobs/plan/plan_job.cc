@@ -65,14 +65,16 @@ std::string RangeKey(const TaskContext& context, const v1::LayerRange& range,
 absl::StatusOr<v1::TaskOutcome> RunPlanTask(const TaskContext& context) {
   const bool first = context.request.task().stage() == 0;
   v1::PlanTask task;
-  if (!first && (!task.ParseFromString(context.request.task().payload()) ||
-                 task.format_version() != kPlanTaskVersion ||
-                 task.step_case() == v1::PlanTask::STEP_NOT_SET)) {
+  if (!first &&
+      (!task.ParseFromString(context.request.task().payload()) ||
+       task.format_version() < 1 || task.format_version() > kPlanTaskVersion ||
+       task.step_case() == v1::PlanTask::STEP_NOT_SET)) {
     return Error(absl::StatusCode::kFailedPrecondition,
-                 "the task is damaged, or not of format version {}",
+                 "the task is damaged, or not of a format version up to {}",
                  kPlanTaskVersion);
   }
-  if (task.has_assembly()) return Assemble(task.assembly(), context);
+  if (task.has_assembly())
+    return Assemble(task.assembly(), task.format_version(), context);
 
   MP_ASSIGN_OR_RETURN(v1::PlanSpec spec,
                       Resolve(context.request.spec().plan()));
@@ -81,7 +83,7 @@ absl::StatusOr<v1::TaskOutcome> RunPlanTask(const TaskContext& context) {
   MP_ASSIGN_OR_RETURN(const Build build,
                       Build::Create(std::move(part), std::move(spec)));
   return first ? Prepare(build, context)
-               : PlanRange(build, task.range(), context);
+               : PlanRange(build, task.range(), task.format_version(), context);
 }
 
 }  // namespace meltpath::planner

@@ -8,14 +8,16 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/formats/first_writer.h"
+#include "common/formats/scan_header.h"
 #include "meltpath/v1/plan_task.pb.h"
 #include "services/planner/task/build.h"
 #include "services/planner/task/task_context.h"
 
 namespace meltpath::planner {
 
-inline constexpr int kPlanTaskVersion = 1;
+// Version 2 reads back what it re-orders, and has a simulator's z count from
+// the top.
+inline constexpr int kPlanTaskVersion = 2;
 
 absl::StatusOr<v1::TaskOutcome> RunPlanTask(const TaskContext& context);
 
@@ -23,33 +25,16 @@ absl::StatusOr<v1::TaskOutcome> Prepare(const Build& build,
                                         const TaskContext& context);
 absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
                                           const v1::LayerRange& range,
+                                          int version,
                                           const TaskContext& context);
 absl::StatusOr<v1::TaskOutcome> Assemble(const v1::PlanAssembly& assembly,
+                                         int version,
                                          const TaskContext& context);
 
 // Where a range leaves its piece of `file`, or its PlannedRange.
 inline constexpr std::string_view kPlannedRangeFile = "range.pb";
 std::string RangeKey(const TaskContext& context, const v1::LayerRange& range,
                      std::string_view file);
-
-// The scan files of a plan.
-
-// The spec's formats that hold the whole build in one file. Each range writes a
-// piece of each: its layers as the format has them, or packed if it has no
-// `append_layer`.
-absl::StatusOr<std::vector<FirstFormat>> ScanFormats(const v1::PlanSpec& spec);
-
-ScanHeader HeaderOf(const v1::PlanAssembly& assembly);
-
-// Where every jump is lengthened to a turn, none shows the speed of jumps.
-inline void StateJumpSpeed(const v1::PlanSpec& spec, ToolpathLayer& layer) {
-  if (spec.turn_s() > 0) layer.jump_mm_s = spec.jump_mm_s();
-}
-
-// Open Beam Path has a file for each layer: plan.obp if there is only one, and
-// otherwise such as plan-00012.obp.
-bool WritesObp(const v1::PlanSpec& spec);
-std::string ObpFileName(const Build& build, int layer);
 
 // Adds up what the ranges found.
 
@@ -60,8 +45,10 @@ void Tally(int layer, double size, v1::LayerTally& tally);
 // Appends `next`, which lies directly above `whole`.
 void Join(const v1::PlannedRange& next, v1::PlannedRange& whole);
 
-// All of result.json but its outputs.
+// All of result.json but its outputs. `reads_back` says that those will be read
+// back before it is written.
 v1::PlanResult MakePlanResult(const v1::PlanAssembly& assembly,
-                              const v1::PlannedRange& whole);
+                              const ScanHeader& header,
+                              const v1::PlannedRange& whole, bool reads_back);
 
 }  // namespace meltpath::planner

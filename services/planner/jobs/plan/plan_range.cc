@@ -4,11 +4,9 @@
 #include <algorithm>
 
 #include "common/base/status.h"
-#include "common/formats/layer_codec.h"
-#include "common/formats/obp_writer.h"
 #include "services/planner/jobs/plan/layer_planner.h"
 #include "services/planner/jobs/plan/plan_job.h"
-#include "services/planner/powder_bed/features/verify.h"
+#include "services/planner/jobs/plan/range_files.h"
 #include "services/planner/task/artifacts.h"
 
 namespace meltpath::planner {
@@ -47,6 +45,17 @@ void RecordHatching(const Build& build, PlannedLayer& planned,
   if (min_vector_mm > 0) range.add_short_vectors(short_vectors);
 }
 
+// Without powers in the file, a machine may choose them by the part's id.
+bool InterleavesUnsetParts(const Arrangement& given, const Order& order) {
+  for (size_t place = 0; place < order.size(); ++place) {
+    const FeatureSpan& span = given.features[order[place]];
+    if (!given.layer.StyleOf(given.layer.exposures[span.begin]).has_power &&
+        given.PartOf(span) != given.PartOf(given.features[place]))
+      return true;
+  }
+  return false;
+}
+
 void Record(PlannedLayer& planned, v1::PlannedRange& range) {
   const ToolpathLayer& toolpath = planned.toolpath;
   AddAll(planned.warnings, range.mutable_warnings());
@@ -66,6 +75,12 @@ void Record(PlannedLayer& planned, v1::PlannedRange& range) {
   Tally(toolpath.number, planned.arrangement.unscanned_mm2,
         *range.mutable_unscanned());
   Tally(toolpath.number, planned.waited_s, *range.mutable_waits());
+  const Arrangement& given = planned.arrangement;
+  Tally(toolpath.number, given.features_found, *range.mutable_crowded());
+  Tally(toolpath.number, given.governed_vectors, *range.mutable_governed());
+  Tally(toolpath.number, given.timed_features, *range.mutable_synchronised());
+  Tally(toolpath.number, InterleavesUnsetParts(given, planned.order) ? 1 : 0,
+        *range.mutable_interleaved());
   range.set_verified_vectors(
       range.verified_vectors() +
       (planned.verified ? toolpath.exposures.size() : 0));
@@ -81,25 +96,17 @@ void Record(PlannedLayer& planned, v1::PlannedRange& range) {
 
 absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
                                           const v1::LayerRange& range,
+                                          int version,
                                           const TaskContext& context) {
   if (range.first() < 1 || range.last() > build.layers()) {
     return Error(absl::StatusCode::kFailedPrecondition,
                  "the task is for layers {} to {}, but the part has {}",
                  range.first(), range.last(), build.layers());
   }
-  MP_ASSIGN_OR_RETURN(const std::vector<FirstFormat> formats,
-                      ScanFormats(build.spec()));
-  std::vector<std::unique_ptr<ObjectWriter>> writers;
-  for (const FirstFormat& format : formats) {
-    MP_ASSIGN_OR_RETURN(
-        writers.emplace_back(),
-        context.store.Create(RangeKey(context, range, format.file)));
-  }
-
+  RangeFiles files(build, context);
+  MP_RETURN_IF_ERROR(files.Open(range, version));
   LayerPlanner planner(build, context);
   v1::PlannedRange result;
-  std::string text;
-  std::set<std::string> losses;
   const auto report = [&](int layer, double share) {
     context.report_progress((layer - range.first() + share) /
                             (range.last() - range.first() + 1));
@@ -110,38 +117,12 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
         PlannedLayer planned,
         planner.Plan(layer, std::count(drawn.begin(), drawn.end(), layer) > 0,
                      [&](double share) { report(layer, share); }));
-    if (WritesObp(build.spec())) {
-      MP_ASSIGN_OR_RETURN(
-          *result.add_layer_files(),
-          WriteArtifact(context, ObpFileName(build, layer), [&] {
-            std::string bytes;
-            AppendObpLayer(planned.toolpath, bytes);
-            return bytes;
-          }));
-    }
-    return context.pool.RunBrief([&]() -> absl::Status {
-      for (size_t i = 0; i < formats.size(); ++i) {
-        text.clear();
-        if (formats[i].append_layer == nullptr) {
-          AppendPackedLayer(planned.toolpath, text);
-        } else {
-          formats[i].append_layer({.beam = {build.spec().power_w()}},
-                                  planned.toolpath, text);
-        }
-        if (planned.verified)
-          MP_RETURN_IF_ERROR(
-              VerifyFirstFormat(formats[i], text, planned.toolpath));
-        MP_RETURN_IF_ERROR(writers[i]->Append(text));
-      }
-      StateJumpSpeed(build.spec(), planned.toolpath);
-      for (const std::string& name : build.spec().formats()) {
-        NoteLosses(*FindFirstFormat(name), planned.toolpath,
-                   build.reorders() ? build.part().file->format() : "", losses);
-      }
+    MP_RETURN_IF_ERROR(files.Add(planned.toolpath, result));
+    context.pool.RunBrief([&] {
       RecordHatching(build, planned, result);
       Record(planned, result);
-      return absl::OkStatus();
     });
+    return absl::OkStatus();
   };
   for (int layer = range.first(); layer <= range.last(); ++layer) {
     const absl::Status status = plan(layer);
@@ -153,12 +134,7 @@ absl::StatusOr<v1::TaskOutcome> PlanRange(const Build& build,
     report(layer, 1);
   }
 
-  AddAll(losses, result.mutable_losses());
-  for (const auto& writer : writers) {
-    MP_ASSIGN_OR_RETURN(const ObjectDigest digest, writer->Commit());
-    result.add_piece_bytes(digest.size_bytes);
-    result.add_piece_sha256(digest.sha256);
-  }
+  MP_RETURN_IF_ERROR(files.Commit(result));
   MP_RETURN_IF_ERROR(WriteMessage(
       context.store, RangeKey(context, range, kPlannedRangeFile), result));
   // So that the user hears of them long before the job ends.

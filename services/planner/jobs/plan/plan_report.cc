@@ -91,11 +91,21 @@ void AddVerdict(report::Page& page, const v1::PlanResult& result) {
   page.AddWarnings(ToVector(result.warnings()));
   if (const v1::Verification& proof = summary.reordered(); proof.verified()) {
     page.AddNote(fmt::format(
-        "Only the order changed: {} features moved. All {} vectors were "
-        "compared with the input, and have the same ends, direction, beam and "
-        "part, in the same sequence of contours, hatches and supports. "
+        "Only the order changed: {} features moved. Every scan file was read "
+        "back, and all {} vectors have the ends, beam, "
+        "laser, part, role and settings of the input, with its pauses and "
+        "other records in their places. "
         "Sequential means the input's own order.",
         FormatCount(proof.moved_features()), FormatCount(proof.vectors())));
+  } else if (summary.has_reordered()) {
+    page.AddNote(
+        fmt::format("This plan is not verified, since a file lacks something "
+                    "that the input has. The warnings say what. {} "
+                    "Sequential means the input's own order.",
+                    proof.verified_formats().empty()
+                        ? "No file has all of it."
+                        : "These formats have all of it: " +
+                              Listed(proof.verified_formats()) + "."));
   }
 
   const auto count_layers = [&](auto predicate) {

@@ -6,6 +6,7 @@
 #include "services/planner/jobs/plan/edge_planner.h"
 #include "services/planner/jobs/plan/plan_job.h"
 #include "services/planner/task/artifacts.h"
+#include "services/planner/task/loss_list.h"
 #include "services/planner/task/plan_options.h"
 #include "services/planner/task/remote_tuner.h"
 
@@ -65,12 +66,42 @@ void AddPlate(const v1::PlanAssembly& assembly, const v1::PlannedRange& whole,
     *summary.mutable_parts() = assembly.part_names();
   if (whole.support_vectors() > 0)
     summary.set_support_vectors(whole.support_vectors());
+}
+
+void AddLosses(const ScanHeader& header, const v1::PlannedRange& whole,
+               v1::PlanResult& result) {
+  LossList losses;
+  for (const std::string& name : result.spec().formats())
+    losses.Add(LossesOf(*FindScanFormat(name), header));
+  losses.Add(whole.lost());
+  std::set<std::string> warnings(whole.losses().begin(), whole.losses().end());
+  losses.Write(*result.mutable_summary()->mutable_losses(), warnings);
+  AddAll(warnings, result.mutable_warnings());
+}
+
+void AddProof(const v1::PlanAssembly& assembly, const v1::PlannedRange& whole,
+              bool reads_back, v1::PlanResult& result) {
   if (assembly.reordered_format().empty()) return;
+  v1::PlanSummary& summary = *result.mutable_summary();
   v1::Verification& proof = *summary.mutable_reordered();
-  proof.set_verified(whole.verified_vectors() == summary.vectors());
   proof.set_vectors(whole.verified_vectors());
   proof.set_moved_features(whole.moved_features());
   proof.set_format(assembly.reordered_format());
+  if (!reads_back) {
+    result.add_warnings(
+        "An earlier release read the input, and may have left things out. Plan "
+        "it again to have it verified.");
+    return;
+  }
+  for (const std::string& name : result.spec().formats()) {
+    const auto is_its = [&](const v1::Loss& loss) {
+      return loss.format() == name;
+    };
+    if (std::none_of(summary.losses().begin(), summary.losses().end(), is_its))
+      proof.add_verified_formats(name);
+  }
+  proof.set_verified(summary.losses().empty() &&
+                     whole.verified_vectors() == summary.vectors());
 }
 
 v1::SkinSummary SumSkin(std::span<const double> layers_mm) {
@@ -116,6 +147,20 @@ void AddBeamWarnings(const v1::PlannedRange& whole, v1::PlanResult& result) {
     result.add_warnings(
         "Nothing was tuned: no line is longer than twice end_mm.");
   }
+  const v1::PlanSpec& spec = result.spec();
+  const bool plain_contours =
+      spec.contours() == 0 ||
+      ((spec.has_contour_power_w() || spec.has_contour_speed_mm_s()) &&
+       !spec.has_downskin_contour_power_w() &&
+       !spec.has_downskin_contour_speed_mm_s());
+  if (result.summary().has_downskin() &&
+      result.summary().downskin().layers() == 0 && plain_contours) {
+    result.add_warnings(
+        "Nothing got the downskin's beam. An overhang that is too narrow for "
+        "hatching is left to its "
+        "contour; if the part has one, set downskin_contour_power_w, or more "
+        "downskin_layers.");
+  }
   AddLayerWarnings(ToVector(whole.warnings()), *result.mutable_warnings());
 }
 
@@ -138,9 +183,28 @@ void AddWarnings(const v1::PlannedRange& whole, v1::PlanResult& result) {
       method != OrderMethod::kSequential) {
     result.add_warnings(
         "Nothing was moved. Hatches change places only within a run that has "
-        "the same beam and settings, and a record with bulky data of its own "
-        "is never split.");
+        "the same laser, beam and settings, and melts nothing twice.");
   }
+  Warn(whole.governed(),
+       "Up to {0:.0f} hatches a layer stay where they are, on {1}: they are "
+       "repeated, or something that is kept as it is "
+       "might govern them.",
+       result);
+  Warn(whole.synchronised(),
+       "Up to {0:.0f} features a layer stay where they are, on {1}: lasers "
+       "wait for each other or melt the same area, "
+       "and another order would change their times.",
+       result);
+  Warn(whole.crowded(),
+       "Up to {0:.0f} features a layer were found, which is over the limit, on "
+       "{1}. Neighbours were joined and move "
+       "together, and where that was not enough, nothing was moved.",
+       result);
+  Warn(whole.interleaved(),
+       "The hatches of different parts were interleaved on {1}. If the machine "
+       "chooses its parameters by a record's id, "
+       "and their sequence matters, set keep_parts_apart.",
+       result);
   Warn(whole.waits(),
        "To keep to min_neighbour_s, the beam waits up to {0:.3g} s a layer, on "
        "{1}. Only a format that holds pauses keeps that rule.",
@@ -191,6 +255,11 @@ void Join(const v1::PlannedRange& next, v1::PlannedRange& whole) {
   whole.mutable_layer_files()->MergeFrom(next.layer_files());
   whole.mutable_warnings()->MergeFrom(next.warnings());
   whole.mutable_losses()->MergeFrom(next.losses());
+  whole.mutable_lost()->MergeFrom(next.lost());
+  JoinTally(next.crowded(), *whole.mutable_crowded());
+  JoinTally(next.governed(), *whole.mutable_governed());
+  JoinTally(next.synchronised(), *whole.mutable_synchronised());
+  JoinTally(next.interleaved(), *whole.mutable_interleaved());
   whole.set_verified_vectors(whole.verified_vectors() +
                              next.verified_vectors());
   whole.set_moved_features(whole.moved_features() + next.moved_features());
@@ -202,16 +271,16 @@ void Join(const v1::PlannedRange& next, v1::PlannedRange& whole) {
 }
 
 v1::PlanResult MakePlanResult(const v1::PlanAssembly& assembly,
-                              const v1::PlannedRange& whole) {
+                              const ScanHeader& header,
+                              const v1::PlannedRange& whole, bool reads_back) {
   auto result = NewResult<v1::PlanResult>(assembly.spec());
   *result.mutable_input() = assembly.spec().part();
   *result.mutable_summary() = Summarise(whole, assembly.spec().layer_mm());
   AddPlate(assembly, whole, *result.mutable_summary());
   AddHatching(whole, *result.mutable_summary());
   *result.mutable_warnings() = assembly.warnings();
-  for (const std::string& loss :
-       std::set(whole.losses().begin(), whole.losses().end()))
-    result.add_warnings(loss);
+  AddLosses(header, whole, result);
+  AddProof(assembly, whole, reads_back, result);
   AddWarnings(whole, result);
   AddBeamWarnings(whole, result);
   *result.mutable_layers() = whole.layers();

@@ -8,11 +8,14 @@
 
 #include "common/base/limits.h"
 #include "common/base/status.h"
+#include "common/formats/losses.h"
 #include "common/spec/kinds.h"
 #include "common/text/utf8.h"
+#include "common/worker/reason.h"
 #include "services/planner/jobs/plan/layer_reader.h"
 #include "services/planner/jobs/plan/plan_job.h"
 #include "services/planner/jobs/plan/remote_policy.h"
+#include "services/planner/jobs/plan/scan_formats.h"
 #include "services/planner/task/artifacts.h"
 #include "services/planner/task/survey.h"
 
@@ -47,6 +50,14 @@ void WarnOfDoubts(const Build& build, const Survey& survey,
                              options.plate.contours_first ||
                              options.moving_start;
   if (build.reorders()) {
+    if (spec.jump_delay_s() + spec.mark_delay_s() + spec.polygon_delay_s() +
+            spec.skywriting_s() >
+        0) {
+      warnings.emplace_back(
+          "The file is only re-ordered, and keeps its own delays and "
+          "skywriting. To add time between "
+          "its vectors, use turn_s.");
+    }
     const v1::PlanSpec usual = *Resolve(v1::PlanSpec());
     if (spec.pattern() != usual.pattern() ||
         spec.hatch_mm() != usual.hatch_mm() ||
@@ -77,6 +88,7 @@ void WarnOfDoubts(const Build& build, const Survey& survey,
 absl::StatusOr<double> FeaturesPerMm2(const Build& build, const Survey& survey,
                                       const TaskContext& context) {
   const int layer = survey.Largest();
+  if (survey.area(layer) <= 0) return 0;
   const absl::StatusOr<UnorderedLayer> largest =
       LayerReader(build, context).Get(layer);
   MP_RETURN_IF_ERROR(At(fmt::format("layer {}", layer), largest.status()));
@@ -110,15 +122,20 @@ absl::StatusOr<std::set<int>> ReportLayers(const v1::PlanSpec& spec,
                        spec.report_layers().end());
 }
 
-std::string Versioned(v1::PlanTask payload) {
-  payload.set_format_version(kPlanTaskVersion);
+// While planners are upgraded, the old ones can go on with all jobs that they
+// do right.
+std::string Versioned(v1::PlanTask payload, const Build& build) {
+  const bool tracks =
+      Writes(build.spec(), "3dthesis") || Writes(build.spec(), "additivefoam");
+  payload.set_format_version(build.part().file || tracks ? kPlanTaskVersion
+                                                         : 1);
   return payload.SerializeAsString();
 }
 
 // Ranges of about equal work.
-void AddRanges(const Survey& survey, double features_per_mm2,
-               const std::set<int>& report_layers, v1::PlanAssembly& assembly,
-               v1::TaskOutcome& outcome) {
+void AddRanges(const Build& build, const Survey& survey,
+               double features_per_mm2, const std::set<int>& report_layers,
+               v1::PlanAssembly& assembly, v1::TaskOutcome& outcome) {
   const auto work_of = [&](int layer) {
     return kLayerOverhead + features_per_mm2 * survey.area(layer);
   };
@@ -143,8 +160,22 @@ void AddRanges(const Survey& survey, double features_per_mm2,
     AddTask(outcome, kRangeStage,
             fmt::format("layers {}-{}", range.first(), range.last()),
             kRangesWeight * work / total)
-        .set_payload(Versioned(payload));
+        .set_payload(Versioned(payload, build));
   }
+}
+
+// What would stop a file as a whole is best known before any layer is planned.
+absl::Status CheckFiles(const Build& build, const v1::PlanAssembly& assembly,
+                        const TaskContext& context) {
+  MP_ASSIGN_OR_RETURN(
+      const ScanHeader header,
+      HeaderOf(assembly, build.part().file ? &*build.part().file : nullptr,
+               context));
+  if (!build.spec().strict()) return absl::OkStatus();
+  std::set<Loss> losses;
+  for (const std::string& name : build.spec().formats())
+    losses.merge(LossesOf(*FindScanFormat(name), header));
+  return Because(v1::REASON_FORMAT_LOSES, RefuseLosses(losses));
 }
 
 absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
@@ -160,9 +191,10 @@ absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
   MP_ASSIGN_OR_RETURN(const Survey survey,
                       SurveyLayers(build, context, warnings));
   WarnOfDoubts(build, survey, warnings);
-  if (WritesObp(build.spec()) && survey.areas_mm2.size() > kMaxObpLayers) {
+  if ((Writes(build.spec(), "obp") || Writes(build.spec(), "obf")) &&
+      survey.areas_mm2.size() > kMaxObpLayers) {
     return BadInput(
-        "the format obp has a file for each of {} layers, and the limit is {}; "
+        "Open Beam Path has a file for each of {} layers, and the limit is {}; "
         "plan it in ranges of layers",
         survey.areas_mm2.size(), kMaxObpLayers);
   }
@@ -175,26 +207,12 @@ absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
   AddAll(warnings, outcome.mutable_warnings());
   v1::PlanTask payload;
   v1::PlanAssembly& assembly = *payload.mutable_assembly();
+  assembly = DescribeBuild(build);
   *assembly.mutable_warnings() = outcome.warnings();
-  *assembly.mutable_spec() = build.spec();
-  assembly.mutable_spec()->set_last_layer(survey.last);
-  for (const double mm :
-       {bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y}) {
-    assembly.add_footprint_mm(mm);
-  }
-  for (const auto& [number, label] : build.part().Labels()) {
-    assembly.add_part_numbers(number);
-    assembly.add_part_names(ValidUtf8(label));
-  }
-  assembly.add_heights_mm(build.TopMm(survey.first - 1));
-  assembly.add_heights_mm(build.TopMm(survey.last));
-  if (build.reorders()) {
-    assembly.set_reordered_format(build.part().file->format());
-    assembly.set_ovf_job(build.part().file->ovf_job());
-  }
-  AddRanges(survey, features_per_mm2, report_layers, assembly, outcome);
+  MP_RETURN_IF_ERROR(CheckFiles(build, assembly, context));
+  AddRanges(build, survey, features_per_mm2, report_layers, assembly, outcome);
   AddTask(outcome, 2, "scan files and report", 1 - kRangesWeight)
-      .set_payload(Versioned(payload));
+      .set_payload(Versioned(payload, build));
   return outcome;
 }
 

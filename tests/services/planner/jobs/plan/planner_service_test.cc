@@ -136,7 +136,7 @@ TEST_F(PlannerServiceTest, ADamagedPieceNeverReachesTheScanFile) {
 
 TEST_F(PlannerServiceTest, RefusesATaskOfANewerFormat) {
   v1::PlanTask payload;
-  payload.set_format_version(2);
+  payload.set_format_version(3);
   payload.mutable_range();
   v1::Task task;
   task.set_stage(1);
@@ -144,7 +144,7 @@ TEST_F(PlannerServiceTest, RefusesATaskOfANewerFormat) {
   spec();
   EXPECT_TRUE(FailsWith(Run(task).status(),
                         absl::StatusCode::kFailedPrecondition,
-                        "format version 1"));
+                        "format version up to 2"));
 }
 
 }  // namespace

@@ -97,6 +97,9 @@ TEST(FindFeaturesTest, TakesVectorsOfNoLengthInAnyRecord) {
       ASSERT_FALSE(feature.vectors.empty()) << "trial " << trial;
     Order order = SequentialOrder(found.features.size());
     std::reverse(order.begin(), order.end());
+    std::stable_sort(order.begin(), order.end(), [&](int a, int b) {
+      return found.features[a].block < found.features[b].block;
+    });
     ASSERT_TRUE(VerifyReordered(layer, Rearrange(found, order).layer).ok())
         << "trial " << trial;
   }
@@ -111,36 +114,74 @@ TEST(SolidOfLayerTest, IsTheSliceWithContoursOrWithout) {
   }
 }
 
-TEST(RearrangeTest, KeepsPausesAndAnyOtherChangeIsCaught) {
+TEST(RearrangeTest, ALongPauseStaysInItsPlaceAndAShortOneMoves) {
+  for (const double pause_s : {0.001, 2.0}) {
+    LayerScan scan;
+    ToolpathLayer given = HatchedRing(Pattern::kStripes, 1, scan);
+    const size_t paused = scan.features[0].vectors.size();
+    for (size_t i = 0; i < given.exposures.size(); ++i)
+      given.exposures[i].start_s += i < paused ? 7 : 7 + pause_s;
+    const Arrangement found = FindFeatures(given, {});
+    const bool stays = pause_s > 1;
+    EXPECT_EQ(found.several_blocks(), stays);
+    Order order = SequentialOrder(found.features.size());
+    std::swap(order[1], order[2]);
+    const ToolpathLayer layer = Rearrange(found, order).layer;
+    const size_t moved =
+        paused + found.features[2].end - found.features[2].begin;
+    EXPECT_EQ(layer.exposures[0].start_s, 7);
+    EXPECT_NEAR(PausesOf(layer)[stays ? paused : moved], pause_s, 1e-9);
+    EXPECT_EQ(PausesOf(layer)[stays ? moved : paused], 0);
+    EXPECT_TRUE(VerifyReordered(given, layer).ok());
+  }
+}
+
+TEST(VerifyReorderedTest, CatchesAnyChangeButTheOrder) {
   LayerScan scan;
   ToolpathLayer given = HatchedRing(Pattern::kStripes, 1, scan);
-  const size_t paused = scan.features[0].vectors.size();
-  for (size_t i = 0; i < given.exposures.size(); ++i)
-    given.exposures[i].start_s += i < paused ? 7 : 9;
-  const Arrangement found = FindFeatures(given, {});
-  Order order = SequentialOrder(found.features.size());
-  std::swap(order[0], order[2]);
-  const ToolpathLayer layer = Rearrange(found, order).layer;
-  const std::vector<Exposure>& all = layer.exposures;
-  const size_t second = found.features[2].end - found.features[2].begin;
-  EXPECT_EQ(all[0].start_s, 7);
-  EXPECT_NEAR(PausesOf(layer)[second], 2, 1e-9);
-  EXPECT_TRUE(VerifyReordered(given, layer).ok());
-
+  given.directives = {{.syntax = Syntax::kCli, .before = 20}};
   const auto caught = [&](void (*spoil)(std::vector<Exposure>&)) {
-    ToolpathLayer spoiled = layer;
+    ToolpathLayer spoiled = given;
     spoil(spoiled.exposures);
-    const FirstFormat& cli = *FindFirstFormat("cli");
-    std::string bytes;
-    cli.append_layer({}, spoiled, bytes);
-    return !VerifyReordered(given, spoiled).ok() &&
-           !VerifyFirstFormat(cli, bytes, layer).ok() &&
-           VerifyFirstFormat(cli, bytes, spoiled).ok();
+    return !VerifyReordered(given, spoiled).ok();
   };
+  EXPECT_FALSE(caught([](auto& own) { std::swap(own[5], own[15]); }));
+  EXPECT_TRUE(caught([](auto& own) { std::swap(own[5], own[25]); }));
   EXPECT_TRUE(caught([](auto& own) { std::swap(own[5].from, own[5].to); }));
   EXPECT_TRUE(caught([](auto& own) { own[5].power_w += 1; }));
+  EXPECT_TRUE(caught([](auto& own) { own[5].laser = 1; }));
   EXPECT_TRUE(caught([](auto& own) { own[5] = own[6]; }));
-  EXPECT_TRUE(caught([](auto& own) { std::swap(own.front(), own.back()); }));
+  EXPECT_TRUE(caught([](auto& own) { std::swap(own[30], own.back()); }));
+}
+
+TEST(FindFeaturesTest, ASecondPassIsABlockButASeamIsNot) {
+  for (const Pattern pattern :
+       {Pattern::kChessboard, Pattern::kStripes, Pattern::kLines}) {
+    for (const double turn_deg : {0, 67, 90}) {
+      LayerScan both;
+      size_t first = 0;
+      for (const double angle_deg : {10.0, 10 + turn_deg}) {
+        HatchOptions options{.pattern = pattern,
+                             .island_mm = 4,
+                             .angle_deg = angle_deg,
+                             .contours = 0};
+        options.overlap_mm = 0.2;
+        first = AssembleLayer(1, 1, both, SequentialOrder(both.features.size()),
+                              {{1000, 4000}})
+                    .exposures.size();
+        const LayerScan pass =
+            Must(HatchLayer({Rectangle({0, 0}, {15, 15})}, options));
+        both.features.insert(both.features.end(), pass.features.begin(),
+                             pass.features.end());
+      }
+      const Arrangement found = FindFeatures(
+          AssembleLayer(1, 1, both, SequentialOrder(both.features.size()),
+                        {{1000, 4000}, 200, 0.03}),
+          {});
+      for (const FeatureSpan& span : found.features)
+        EXPECT_EQ(span.block, span.begin < first ? 0 : 1) << turn_deg;
+    }
+  }
 }
 
 TEST(RearrangeTest, NoJumpIsShorterThanATurnAndTheClockAgrees) {

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "common/base/limits.h"
-#include "common/formats/first_writer.h"
+#include "common/formats/scan_writer.h"
 #include "common/spec/kinds.h"
 #include "services/planner/powder_bed/edges/search.h"
 #include "services/planner/task/artifacts.h"
@@ -37,7 +37,7 @@ class BuildUpJob {
     MP_ASSIGN_OR_RETURN(maps[0], Draw("Plain hatching", Path({})));
     MP_ASSIGN_OR_RETURN(maps[1], Draw("With build-up", winner));
     MP_RETURN_IF_ERROR(WriteOutput(context_, result_, "path.csv", [&] {
-      return FirstFileOf(*FindFirstFormat("csv"), {}, {1, 0, winner});
+      return ScanFileOf(*FindScanFormat("csv"), {}, {1, 0, winner});
     }));
     return FinishJob(context_, result_, &v1::JobSummary::mutable_build_up,
                      [&] { return RenderBuildUpReport(result_, maps); });

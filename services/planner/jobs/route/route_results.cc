@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/formats/first_writer.h"
+#include "common/formats/scan_writer.h"
 #include "common/graph/route_files.h"
 #include "services/planner/jobs/route/route_job.h"
 #include "services/planner/route/fibre_search.h"
@@ -147,11 +147,11 @@ class RouteResults {
     if (problem_.process != route::Process::kMetal) return absl::OkStatus();
     const ToolpathLayer layer = ScanOf(problem_, verdict_.route, spec_);
     MP_RETURN_IF_ERROR(WriteOutput(context_, result_, "path.csv", [&] {
-      return FirstFileOf(*FindFirstFormat("csv"), {}, layer);
+      return ScanFileOf(*FindScanFormat("csv"), {}, layer);
     }));
     MP_RETURN_IF_ERROR(WriteOutput(context_, result_, "route.cli", [&] {
-      return FirstFileOf(*FindFirstFormat("cli"), {{{1, spec_.graph().name()}}},
-                         layer);
+      return ScanFileOf(*FindScanFormat("cli"), {{{1, spec_.graph().name()}}},
+                        layer);
     }));
     if (!input_.from_mesh) return absl::OkStatus();
     return WriteOutput(context_, result_, "nodes.txt", [&] {

@@ -8,12 +8,15 @@ from typing import Any
 import beam_cases
 from fleet import FleetTest, Rest
 from harness import BIN, Service, boxes_stl, eventually
+from packages import cli
 from servers import free_address
 
 SERVICES = ("gateway", "planner", "trainer", "thermal")
+ISLANDS = [f"HATCHES/1,2,{x},{y},{x + 3},{y},{x + 3},{y + 1},{x},{y + 1}" for x in range(0, 20, 4) for y in range(0, 20, 4)]
 INPUTS = {
     "block.stl": boxes_stl(((0, 0, 0), (8, 6, 0.15))),
     "tower.stl": boxes_stl(((0, 0, 0), (16, 16, 8))),
+    "sliced.cli": cli(*(command for i in range(1, 161) for command in (f"LAYER/{i / 20}", *ISLANDS))),
     "snake.csv": beam_cases.snake(3),
     "frame.obj": "v 0 0 0\nv 20 0 0\nv 10 17 0\nv 10 6 15\nl 1 2\nl 2 3\nl 3 1\nl 1 4\nl 2 4\nl 3 4\n",
     "arm.json": json.dumps({"outline_mm": [[0, 0], [6, 0], [6, 12], [18, 12], [18, 18], [0, 18]]}),
@@ -37,6 +40,7 @@ STOPPED = {
     "train": ("train --case chessboard --island-mm 6 --episodes 3000 --checkpoint-s 0 --name half", "checkpoint.bin"),
     # The second range, so that the first is on record as done.
     "plan": ("plan tower.stl --island-mm 4 --hatch-mm 1 --format cli", "[2-9]*-range.pb"),
+    "reorder": ("plan sliced.cli --format cli,ovf", "[2-9]*-range.pb"),
 }
 
 

@@ -101,7 +101,14 @@ class Release898c39f(ReleaseTest):
                 api = Rest(service.http)
                 (job,) = self.jobs_once_ended(api).values()
                 result = json.loads(api.files(job["id"])["result.json"])
-                self.assertEqual(result["warnings"], [])
+                if kind == "reorder":
+                    self.assertIn("An earlier release read the input", result["warnings"].pop())
+                    self.assertFalse(result["summary"]["reordered"]["verified"])
+                    self.meltpath("convert", self.write("plan.ovf", api.files(job["id"])["plan.ovf"]), "now.csv")
+                    self.meltpath("convert", "sliced.cli", "then.csv")
+                    self.assertEqual(*(vectors((self.folder / name).read_bytes()) for name in ("now.csv", "then.csv")))
+                else:
+                    self.assertEqual(result["warnings"], [])
                 log = {line["message"]: line for line in map(json.loads, service.log.read_text().splitlines())}
                 if kind == "slice":
                     self.assertGreater(log["slicing resumed"]["rounds"], 0)

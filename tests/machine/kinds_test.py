@@ -1,0 +1,100 @@
+"""Files like those of faults_test.py, in which the same thing is harder to see."""
+
+import itertools
+import json
+import math
+import unittest
+import zipfile
+from typing import Any
+
+import machine
+import ovf
+from harness import ProgramTest
+from judge import place
+from packages import cli
+
+Line = tuple[float, float, float, float]
+
+
+def hatches(lines: list[Line], part: int = 1) -> str:
+    return f"HATCHES/{part},{len(lines)}," + ",".join(f"{mm:.4f}" for line in lines for mm in line)
+
+
+def island(x: float, y: float, count: int, pitch: float = 0.1) -> list[Line]:
+    return [(x + 4 * (i % 2), y + pitch * i, x + 4 - 4 * (i % 2), y + pitch * i) for i in range(count)]
+
+
+class KindsTest(ProgramTest):
+    def planned(self, *commands: str, format: str = "cli") -> list[machine.Act]:
+        self.given = machine.run("cli", cli("LAYER/0.03", "POWER/200", "SPEED/1000", *commands).encode())[0].acts
+        given = self.write("in.cli", cli("LAYER/0.03", "POWER/200", "SPEED/1000", *commands))
+        self.result: Any = self.job("plan", given, "--order", "lhi", "--format", format)
+        return machine.run(format, (self.folder / f"out/plan.{format}").read_bytes())[0].acts
+
+    def test_a_second_pass_comes_after_the_first(self) -> None:
+        corners = list(itertools.product((0, 4, 8), (0, 4.2, 8.4)))
+        first = [hatches(island(x, y, 30, 0.14)) for x, y in corners]
+        for name, second in {
+            "between the lines": [island(x, y + 0.07, 29, 0.14) for x, y in corners],
+            "three lines at the rim": [island(x, 0, 3, 0.14) for x in (0, 4, 8)],
+            "one line along all of it": [[(0, 0, 12, 0)]],
+        }.items():
+            with self.subTest(name):
+                acts = self.planned(*first, *map(hatches, second))
+                self.assertCountEqual(map(place, acts[:270]), map(place, self.given[:270]))
+                self.assertGreater(self.result["summary"]["reordered"]["moved_features"], 1)
+
+    def test_a_contour_stays_whole_despite_rounding_and_changing_ids(self) -> None:
+        points = [(10 * math.cos(math.tau * i / 24), 10 * math.sin(math.tau * i / 24)) for i in range(25)]
+        for name, gap_mm, parts in (("rounded", 0.01, 1), ("ids", 0, 2)):
+            with self.subTest(name):
+                sides = [hatches([(a[0] + gap_mm, a[1], *b)], 1 + i % parts) for i, (a, b) in enumerate(itertools.pairwise(points))]
+                acts = self.planned(*sides, hatches(island(0, 0, 9)))
+                self.assertEqual(list(map(place, acts[:24])), list(map(place, self.given[:24])))
+
+    def test_lasers_that_take_turns_keep_a_setting_that_comes_late(self) -> None:
+        records = [[f"PARAM/laser_index,int,{2 - i % 2}", hatches(island(5 * i, 0, 9))] for i in range(4)]
+        for setting in ("FOCUS/2", "PARAM/bsid,int,2"):
+            acts = self.planned(*records[0], setting, *itertools.chain(*records[1:]))
+            self.assertCountEqual(*([(place(act), act.laser, act.focus, act.rest[2]) for act in own] for own in (acts, self.given)))
+
+    def test_one_beam_melts_what_two_lasers_share_in_the_files_order(self) -> None:
+        first, second = (f"PARAM/laser_index,int,{laser}" for laser in (1, 2))
+        here, there = hatches(island(0, 0, 30)), hatches(island(20, 0, 30))
+        acts = self.planned(first, there, second, here, first, "POWER/80", here, format="ilt")
+        self.assertEqual([act.power for act in acts], [200] * 60 + [80] * 30)
+
+    def test_what_hatching_contours_anew_drops_is_a_loss(self) -> None:
+        job = ovf.Job(markings={4: ovf.Marking(power=90, speed=500, focus=2, sky=3, n_prev_us=100)})
+        square = ovf.Block(marking=4, laser=1, repeats=1, line={"xy": [0, 0, 3, 0, 3, 3, 0, 3, 0, 0]})
+        self.write("a.ovf", ovf.write(job, [(ovf.Plane(z=0.05), [ovf.Block(marking=4, pause={"us": 900}), square])]))
+        losses = str(self.job("plan", "a.ovf", "--format", "ovf")["summary"]["losses"])
+        for what in ("powers and speeds", "lasers", "repeats", "pauses", "skywriting", "focus shift"):
+            self.assertIn(what, losses)
+        written, [(_, blocks)] = ovf.read((self.folder / "out/plan.ovf").read_bytes())
+        self.assertEqual((written.markings[4], {block.marking for block in blocks}), (job.markings[4], {5}))
+        self.refuses("hatched anew", "plan", "a.ovf", "--format", "ovf", "--strict")
+
+    def test_a_contour_that_only_its_flag_closes_is_named(self) -> None:
+        self.write("a.cli", cli("LAYER/1", "POWER/200", "SPEED/1000", "POLYLINE/1,1,4,0,0,5,0,5,5,0,5"))
+        self.assertIn("is to be closed", self.meltpath("convert", "a.cli", "a.ovf", "--strict", status=2).stderr)
+
+    def test_a_freemelt_build_that_starts_high_spreads_one_layer(self) -> None:
+        for heights, feed_mm in (((5.03, 5.06), 0.03), ((5.03,), 0.05), ((0.08,), 0.08)):
+            self.write("a.cli", cli(*(command for z in heights for command in (f"LAYER/{z}", hatches(island(0, 0, 9))))))
+            self.job("plan", "a.cli", "--format", "obf")
+            self.meltpath("convert", "a.cli", "a.obf")
+            for name in ("out/plan.obf", "a.obf"):
+                with zipfile.ZipFile(self.folder / name) as archive:
+                    feed = json.loads(archive.read("buildInfo.json"))["layerDefaults"]["layerFeed"]
+                self.assertEqual(feed["buildPistonDistance"], -feed_mm)
+
+    def test_a_table_keeps_the_skins_of_an_ovf(self) -> None:
+        blocks = [ovf.Block(hatches={"xy": [0, skin, 3, skin]}, role={"skin": skin}) for skin in range(3)]
+        self.write("a.ovf", ovf.write(ovf.Job(markings={0: ovf.Marking(power=90, speed=500)}), [(ovf.Plane(z=1), blocks)]))
+        self.meltpath("convert", "a.ovf", "a.csv", "--strict")
+        self.assertEqual([row["kind"] for row in self.table("a.csv")], ["hatch", "downskin", "upskin"])
+
+
+if __name__ == "__main__":
+    unittest.main()

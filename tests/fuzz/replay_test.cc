@@ -1,6 +1,7 @@
 #include <filesystem>
 
 #include "tests/fuzz/parse_all.h"
+#include "tests/fuzz/plan_all.h"
 #include "tests/support/support.h"
 
 namespace meltpath::test {
@@ -27,6 +28,15 @@ TEST(FuzzSeedTest, EachIsReadAndNoCutOffCopyBreaksAParser) {
     ++seeds;
   }
   EXPECT_GT(seeds, 10);
+}
+
+TEST(FuzzSeedTest, NoneBreaksAPlan) {
+  int planned = 0;
+  for (const auto& file :
+       std::filesystem::directory_iterator(MELTPATH_FUZZ_SEEDS))
+    EXPECT_NO_THROW(planned += PlanAnything(ReadFile(file.path())) ? 1 : 0)
+        << file.path();
+  EXPECT_GT(planned, 10);
 }
 
 }  // namespace

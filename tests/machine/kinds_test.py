@@ -89,6 +89,11 @@ class KindsTest(ProgramTest):
                     feed = json.loads(archive.read("buildInfo.json"))["layerDefaults"]["layerFeed"]
                 self.assertEqual(feed["buildPistonDistance"], -feed_mm)
 
+    def test_no_turns_are_put_into_a_repeated_plane(self) -> None:
+        block = ovf.Block(hatches={"xy": [mm for line in island(0, 0, 4) for mm in line]})
+        self.write("a.ovf", ovf.write(ovf.Job(markings={0: ovf.Marking(power=90, speed=500)}), [(ovf.Plane(z=1, repeats=1), [block])]))
+        self.refuses("layer 1: its plane is repeated", "plan", "a.ovf", "--turn-s", 0.001, "--format", "ovf")
+
     def test_a_table_keeps_the_skins_of_an_ovf(self) -> None:
         blocks = [ovf.Block(hatches={"xy": [0, skin, 3, skin]}, role={"skin": skin}) for skin in range(3)]
         self.write("a.ovf", ovf.write(ovf.Job(markings={0: ovf.Marking(power=90, speed=500)}), [(ovf.Plane(z=1), blocks)]))

@@ -53,6 +53,13 @@ absl::StatusOr<UnorderedLayer> LayerPlanner::Read(int layer) {
     return BadInput(
         "its lasers keep time with each other, which the waits of turn_s or "
         "min_neighbour_s would upset");
+  const std::vector<Directive>& kept = read.arrangement.layer.directives;
+  if (spec.turn_s() > 0 && !kept.empty() &&
+      kept[0].kind == Directive::Kind::kLayer &&
+      kept[0].reach == Directive::Reach::kRest)
+    return BadInput(
+        "its plane is repeated or has unknown fields, and so cannot take the "
+        "pauses of turn_s");
   return read;
 }
 

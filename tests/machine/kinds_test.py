@@ -34,11 +34,12 @@ class KindsTest(ProgramTest):
     def test_a_second_pass_comes_after_the_first(self) -> None:
         corners = list(itertools.product((0, 4, 8), (0, 4.2, 8.4)))
         first = [hatches(island(x, y, 30, 0.14)) for x, y in corners]
-        for name, second in {
+        passes: dict[str, list[list[Line]]] = {
             "between the lines": [island(x, y + 0.07, 29, 0.14) for x, y in corners],
             "three lines at the rim": [island(x, 0, 3, 0.14) for x in (0, 4, 8)],
             "one line along all of it": [[(0, 0, 12, 0)]],
-        }.items():
+        }
+        for name, second in passes.items():
             with self.subTest(name):
                 acts = self.planned(*first, *map(hatches, second))
                 self.assertCountEqual(map(place, acts[:270]), map(place, self.given[:270]))

@@ -71,6 +71,7 @@ absl::Status CliReader::KeepUnknown(const std::string& name,
                              .bytes = TextOf(state_) + changes_text_}));
   }
   if (!name.empty()) AddName(name, facts_.unmodelled);
+  awaits_record_ = true;
   return Keep({.reach = reach, .name = name, .bytes = commands_.Text()});
 }
 
@@ -92,10 +93,9 @@ absl::Status CliReader::StartLayer(double z) {
                       builder_.StartLayer(z * header_.source.mm_per_unit));
   if (layer.number > 0) finished_ = std::move(layer);
   if (!verbatim_) return absl::OkStatus();
-  // Powers or speeds may still be waiting for their record.
   return Keep({.kind = Directive::Kind::kInheritedState,
-               .reach = changes_text_.empty() ? Directive::Reach::kPlace
-                                              : Directive::Reach::kRecords,
+               .reach = awaits_record_ ? Directive::Reach::kRecords
+                                       : Directive::Reach::kPlace,
                .bytes = TextOf(state_) + changes_text_});
 }
 
@@ -131,6 +131,7 @@ absl::Status CliReader::AddRecord(double id, std::optional<double> direction,
   }
   const BeamChanges changes = std::exchange(changes_, {});
   changes_text_.clear();
+  awaits_record_ = false;
   // An unknown command may be meant for the next record, even an empty one.
   if (xy.empty() && verbatim_) {
     return Keep({.bytes = direction ? fmt::format("$$POLYLINE/{},{},0\n", id,

@@ -78,6 +78,8 @@ class CliReader {
   std::map<std::string, std::string> state_;
   std::set<std::string> unused_;
   bool verbatim_ = false;
+  // An unknown command may be meant for the next record, in whichever layer.
+  bool awaits_record_ = false;
   std::vector<double> numbers_;
   std::optional<ToolpathLayer> finished_;
   bool ended_ = false;

@@ -53,6 +53,22 @@ class KindsTest(ProgramTest):
                 acts = self.planned(*sides, hatches(island(0, 0, 9)))
                 self.assertEqual(list(map(place, acts[:24])), list(map(place, self.given[:24])))
 
+    def test_an_unknown_command_pins_the_next_record_in_a_later_layer(self) -> None:
+        beam, records = ("POWER/200", "SPEED/1000"), [hatches(island(5 * i, 0, 9)) for i in range(4)]
+        for name, commands in {
+            "before the first layer": ("SPOTSIZE/70",),
+            "at the end of a layer": ("LAYER/0.03", *beam, records[0], "SPOTSIZE/70"),
+            "before an empty layer": ("LAYER/0.03", *beam, records[0], "POWERMAP/1,70", "LAYER/0.06"),
+        }.items():
+            with self.subTest(name):
+                data = cli(*commands, "LAYER/0.09", *beam, *records)
+                self.job("plan", self.write("in.cli", data), "--order", "lhi", "--features", "lines", "--format", "cli")
+                given, written = (
+                    [place(act) for act in machine.run("cli", (self.folder / file).read_bytes())[-1].acts] for file in ("in.cli", "out/plan.cli")
+                )
+                self.assertEqual(written[:9], given[:9])
+                self.assertNotEqual(written[9:], given[9:])
+
     def test_lasers_that_take_turns_keep_a_setting_that_comes_late(self) -> None:
         records = [[f"PARAM/laser_index,int,{2 - i % 2}", hatches(island(5 * i, 0, 9))] for i in range(4)]
         for setting in ("FOCUS/2", "PARAM/bsid,int,2"):

@@ -162,7 +162,8 @@ def run_cli(data: bytes, pen: Act = Act("line")) -> list[Layer]:
             powers, fresh = {}, False
         elif name not in ("GEOMETRYSTART", "GEOMETRYEND"):
             unknown.append(f"{name}/{value}")
-            layers[-1].do(Act("other", rest=(name, value, unit, pen.power)))
+            if layers:
+                layers[-1].do(Act("other", rest=(name, value, unit, pen.power)))
             fresh, counting = True, counting or "," in value
     return layers
 

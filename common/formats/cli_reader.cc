@@ -269,6 +269,9 @@ absl::Status CliReader::ReadCommand() {
     return ReadSetting();
   if (name == "GEOMETRYEND") return End();
   if (name == "GEOMETRYSTART") return absl::OkStatus();
+  if (name == "HEADERSTART" || name == "HEADEREND")
+    return BadInput(
+        "the geometry holds a second header; two files may have been joined");
   // Several values may count vectors, anywhere in the layer.
   const bool several =
       commands_.arguments().find_first_of(",;") != std::string_view::npos;

@@ -69,6 +69,12 @@ class KindsTest(ProgramTest):
                 self.assertEqual(written[:9], given[:9])
                 self.assertNotEqual(written[9:], given[9:])
 
+    def test_a_second_header_is_refused(self) -> None:
+        for command in ("HEADERSTART", "HEADEREND"):
+            self.write("in.cli", cli("LAYER/0.03", "PURGE", command, hatches(island(0, 0, 9))))
+            error = self.meltpath("convert", "in.cli", "out.cli", status=2).stderr
+            self.assertRegex(error, rf"in.cli: line \d+: \$\${command}: the geometry holds a second header")
+
     def test_lasers_that_take_turns_keep_a_setting_that_comes_late(self) -> None:
         records = [[f"PARAM/laser_index,int,{2 - i % 2}", hatches(island(5 * i, 0, 9))] for i in range(4)]
         for setting in ("FOCUS/2", "PARAM/bsid,int,2"):

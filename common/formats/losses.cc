@@ -1,6 +1,7 @@
 #include "common/formats/losses.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "common/base/lists.h"
 #include "common/formats/cli_writer.h"
@@ -80,6 +81,7 @@ class LossCheck {
     if (layer.exposures.empty()) return std::move(losses_);
     Need(layer.z_mm != 0, Aspect::kHeights, "the layers' heights");
     CheckExposures(layer);
+    CheckJumps(layer);
     for (const Style& style :
          layer.styles.empty() ? std::vector<Style>(1) : layer.styles)
       CheckStyle(style);
@@ -184,6 +186,27 @@ class LossCheck {
     const std::vector<double> pauses_s = PausesOf(layer);
     Need(*std::max_element(pauses_s.begin(), pauses_s.end()) > 0,
          Aspect::kPauses, "pauses");
+  }
+
+  // A file that gives times may show no speed for its jumps: they take no time,
+  // or lie within pauses.
+  void CheckJumps(const ToolpathLayer& layer) {
+    const bool gives_times =
+        source_.syntax == Syntax::kNone || source_.syntax == Syntax::kObp;
+    if (format_.timed() || !gives_times || source_.format.empty() ||
+        JumpSpeedMmS(layer) > 0)
+      return;
+    PerLaser<const Exposure*> lasts;
+    for (const Exposure& e : layer.exposures) {
+      const Exposure* last = std::exchange(lasts[e.laser], &e);
+      if (last == nullptr || last->to == e.from) continue;
+      Note(Aspect::kDelays,
+           fmt::format(
+               "In the format {} the machine's own jumps add to the times and "
+               "pauses, where the input shows no speed for them.",
+               format_.name));
+      return;
+    }
   }
 
   void CheckStyle(const Style& style) {

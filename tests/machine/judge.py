@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import builds
-from machine import SPEED, XY, Act, Layer
+from machine import JUMP_SPEED, SPEED, XY, Act, Layer
 
 TRACKS = ("3dthesis", "additivefoam")
 ONE_BEAM = ("obp", "obf", *TRACKS)
@@ -135,7 +135,9 @@ class Judge:
     def check_times(self, given: list[Act], written: list[Act]) -> None:
         # A simulator's layers wait for the recoater.
         wait_s = written[0].at_s - given[0].at_s if self.target in TRACKS or self.source in TRACKS else 0
-        for a, b in zip(given, written):
+        for last, a, b in zip([given[0], *given], given, written):
+            if "jumps" in self.lost and b.at_s - a.at_s - wait_s > 3e-5:
+                wait_s += math.dist(last.end, a.start) / JUMP_SPEED
             assert math.isclose(a.at_s + wait_s, b.at_s, abs_tol=3e-5, rel_tol=1e-5), f"the time of {a}: {b.at_s}"
 
     def check_reordered(self, build: builds.Build, given: list[Layer], written: list[Layer]) -> None:

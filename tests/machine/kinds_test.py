@@ -75,6 +75,13 @@ class KindsTest(ProgramTest):
             error = self.meltpath("convert", "in.cli", "out.cli", status=2).stderr
             self.assertRegex(error, rf"in.cli: line \d+: \$\${command}: the geometry holds a second header")
 
+    def test_a_pause_that_hides_the_only_jump_is_kept_whole_and_named(self) -> None:
+        rows = "Mode X(mm) Y(mm) Z(mm) Pmod Vel(m/s)/Time(s)\n1 0 0 0 0 0\n0 1 0 0 1 1\n1 11 0 0 0 {}\n0 12 0 0 1 1\n"
+        for gap_s, named, start_s in ((0.5, True, 0.501 + 10 / machine.JUMP_SPEED), (0.004, False, 0.005)):
+            self.write("in.txt", rows.format(gap_s))
+            self.assertEqual("own jumps add" in self.meltpath("convert", "in.txt", "out.ovf").stderr, named)
+            self.assertAlmostEqual(machine.run("ovf", (self.folder / "out.ovf").read_bytes())[0].acts[-1].at_s, start_s, 5)
+
     def test_lasers_that_take_turns_keep_a_setting_that_comes_late(self) -> None:
         records = [[f"PARAM/laser_index,int,{2 - i % 2}", hatches(island(5 * i, 0, 9))] for i in range(4)]
         for setting in ("FOCUS/2", "PARAM/bsid,int,2"):

@@ -21,7 +21,7 @@ PHRASES = {
     "focus shifts": "focus", "which laser": "lasers", "pause": "pauses", "scanner's delays": "delays", "jump speeds": "delays",
     "time of a spot": "dwell", "hold hatches without": "points", "layers' heights": "heights", "which part": "parts",
     "which lines are": "roles", "hold the command": "records", "which become": "records", "hold 3-D": "records",
-    "hold sync": "records", "hold set-up": "records",
+    "hold sync": "records", "hold set-up": "records", "own jumps add": "jumps",
 }  # fmt: skip
 
 

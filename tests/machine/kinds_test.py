@@ -45,6 +45,17 @@ class KindsTest(ProgramTest):
                 self.assertCountEqual(map(place, acts[:270]), map(place, self.given[:270]))
                 self.assertGreater(self.result["summary"]["reordered"]["moved_features"], 1)
 
+    def test_a_second_pass_is_known_though_a_part_of_it_is_pinned(self) -> None:
+        # The pass's three free lines alone reach no farther into the last island than a seam does.
+        first = [hatches([(x, 0.1 * i, x + 0.9, 0.1 * i) for i in range(4)]) for x in (9, 6, 3, 0)]
+        across = [(0.05 + 0.1 * i, -0.05, 0.05 + 0.1 * i, 0.85) for i in range(9)]
+        for order in ("lhi", "best", "smartscan"):
+            with self.subTest(order):
+                data = cli("LAYER/0.03", "POWER/200", "SPEED/1000", *first, hatches(across[:3]), hatches(across[3:]), "PURGE")
+                self.job("plan", self.write("in.cli", data), "--order", order, "--features", "lines", "--format", "cli")
+                acts = machine.run("cli", (self.folder / "out/plan.cli").read_bytes())[0].acts
+                self.assertEqual([act.start[0] == act.end[0] for act in acts[:25]], [False] * 16 + [True] * 9)
+
     def test_a_contour_stays_whole_despite_rounding_and_changing_ids(self) -> None:
         points = [(10 * math.cos(math.tau * i / 24), 10 * math.sin(math.tau * i / 24)) for i in range(25)]
         for name, gap_mm, parts in (("rounded", 0.01, 1), ("ids", 0, 2)):

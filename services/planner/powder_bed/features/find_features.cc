@@ -85,15 +85,23 @@ void GatherLasers(ToolpathLayer& layer, double hatch_mm) {
 }
 
 // Where the stops are, and where further passes start. Those are looked for
-// across the stops, since a stop may cut a patch down to what passes for a
-// seam.
-std::set<size_t> FindCuts(const Arrangement& found, const Blocks& whole) {
+// across the stops, and among governed hatches too, since either may cut a
+// patch down to what passes for a seam.
+std::set<size_t> FindCuts(const Arrangement& found, const Blocks& whole,
+                          Pins pins) {
   std::set<size_t> cuts;
   for (const auto& stop : found.stops) cuts.insert(stop.before);
-  for (const std::vector<Patch>& block : whole) {
-    for (const size_t start : FindPasses(found.layer, block, found.hatch_mm))
-      cuts.insert(start);
-  }
+  const auto add_passes = [&](const Blocks& blocks) {
+    for (const std::vector<Patch>& block : blocks) {
+      for (const size_t start : FindPasses(found.layer, block, found.hatch_mm))
+        cuts.insert(start);
+    }
+  };
+  add_passes(whole);
+  if (found.governed_vectors == 0) return cuts;
+  for (size_t i = 0; i < pins.fixed.size(); ++i)
+    pins.fixed[i] = pins.fixed[i] && !pins.governed[i];
+  add_passes(FindBlocks(found.layer, pins, {}));
   return cuts;
 }
 
@@ -314,7 +322,8 @@ Arrangement FindFeatures(ToolpathLayer given, const FindOptions& options) {
 
   Blocks blocks = FindBlocks(layer, pins, {});
   found.hatch_mm = UsualHatchMm(AllPatches(blocks), options.hatch_mm);
-  if (const std::set<size_t> cuts = FindCuts(found, blocks); !cuts.empty())
+  if (const std::set<size_t> cuts = FindCuts(found, blocks, pins);
+      !cuts.empty())
     blocks = FindBlocks(layer, pins, cuts);
   const std::vector<Patch> patches = AllPatches(blocks);
 

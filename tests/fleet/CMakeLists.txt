@@ -14,4 +14,4 @@ foreach(file IN LISTS suites)
 endforeach()
 # The longest goes first.
 set_tests_properties(fleet.fault_test PROPERTIES COST 1000 LABELS slow)
-set_tests_properties(fleet.contracts_test PROPERTIES LABELS slow)
+set_tests_properties(fleet.contracts_test fleet.deploy_test PROPERTIES LABELS slow)

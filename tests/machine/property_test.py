@@ -58,7 +58,8 @@ class PropertyTest(ProgramTest):
             Judge(build.format, format, lost).check_converted(given, self.run_files(format, "to*.dat"))
 
     def test_random_builds_do_the_same_after_planning_and_converting(self) -> None:
-        seeds = range(*map(int, os.environ.get("MELTPATH_CASES", "0:88").split(":")))
+        usual = "0:16" if "MELTPATH_FAST" in os.environ else "0:88"
+        seeds = range(*map(int, os.environ.get("MELTPATH_CASES", usual).split(":")))
         moved = 0
         for seed in seeds:
             with self.subTest(seed=seed):

@@ -169,11 +169,9 @@ class LossCheck {
       Need(any([](const Exposure& e) { return e.laser != 0; }), Aspect::kLasers,
            "which laser fires a line", " They run one after another.");
       Need(any([&](const Exposure& e) {
-             const RecordShape shape = layer.StyleOf(e).shape;
+             const Style& style = layer.StyleOf(e);
              return !HasLength(e) && e.duration_s == 0 && e.power_w > 0 &&
-                    (shape == RecordShape::kAny ||
-                     shape == RecordShape::kLines ||
-                     layer.StyleOf(e).tags.contains(kLonePointTag));
+                    (!style.joined() || style.tags.contains(kLonePointTag));
            }),
            Aspect::kPoints, "hatches without length");
     }

@@ -96,6 +96,10 @@ struct Style {
   // It is a further pass over lines that the file has only once.
   bool repeat = false;
 
+  // Whether its record is one polyline, rather than lines that lie apart.
+  bool joined() const {
+    return shape != RecordShape::kAny && shape != RecordShape::kLines;
+  }
   bool operator==(const Style&) const = default;
 };
 

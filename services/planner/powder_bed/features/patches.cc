@@ -11,11 +11,6 @@ namespace {
 constexpr double kParallel = 0.01;
 constexpr double kWidestHatchMm = 10;
 
-bool IsJoined(const ToolpathLayer& layer, size_t i) {
-  const RecordShape shape = layer.StyleOf(layer.exposures[i]).shape;
-  return shape != RecordShape::kAny && shape != RecordShape::kLines;
-}
-
 double AngleDeg(const Exposure& e) {
   return std::atan2(e.to.y - e.from.y, e.to.x - e.from.x) * 180 /
          std::numbers::pi;
@@ -30,7 +25,7 @@ std::pair<size_t, double> ParallelRun(const ToolpathLayer& layer, size_t begin,
   const Exposure* longest = &all[begin];
   double longest_mm = Distance(longest->from, longest->to);
   size_t i = begin + 1;
-  for (; i < end && !IsJoined(layer, i) &&
+  for (; i < end && !layer.StyleOf(all[i]).joined() &&
          layer.StyleOf(all[i]).part == layer.StyleOf(all[begin]).part;
        ++i) {
     const Exposure& e = all[i];
@@ -166,7 +161,7 @@ std::vector<Patch> FindPatches(const ToolpathLayer& layer, size_t begin,
   const std::vector<Exposure>& all = layer.exposures;
   std::vector<Patch> patches;
   for (size_t next = begin + 1; begin < end; begin = next++) {
-    const bool joined = IsJoined(layer, begin);
+    const bool joined = layer.StyleOf(all[begin]).joined();
     double angle_deg = AngleDeg(all[begin]);
     if (joined) {
       while (next < end &&

@@ -15,11 +15,6 @@ constexpr double kSameSpeed = 0.02;
 // A shorter pause is a scanner's turn.
 constexpr double kLeastStopS = 0.005;
 
-bool InJoinedRecord(const ToolpathLayer& layer, size_t i) {
-  const RecordShape shape = layer.StyleOf(layer.exposures[i]).shape;
-  return shape != RecordShape::kAny && shape != RecordShape::kLines;
-}
-
 // The share of the lines' length that is parallel to the longest.
 double ParallelShare(std::span<const Exposure> lines) {
   const auto length = [](const Exposure& e) { return Distance(e.from, e.to); };
@@ -129,15 +124,16 @@ Pins FindPins(const ToolpathLayer& layer) {
     pins.fixed[i] = !IsHatch(all[i].kind) || all[i].power_w == 0;
   PinGoverned(layer, pins);
   for (size_t begin = 0, end = 1; begin < all.size(); begin = end++) {
-    if (!InJoinedRecord(layer, begin)) continue;
+    if (!layer.StyleOf(all[begin]).joined()) continue;
     while (end < all.size() && all[end].feature == all[begin].feature) ++end;
     PinJoined(layer, begin, end, true, pins);
   }
   for (Chain chain : FindChains(layer)) {
     const std::span lines(all.data() + chain.begin, chain.end - chain.begin);
     if (!chain.closed && IsStraight(lines)) continue;
-    const bool fills = !chain.closed && (InJoinedRecord(layer, chain.begin) ||
-                                         ParallelShare(lines) > 0.8);
+    const bool fills =
+        !chain.closed && (layer.StyleOf(all[chain.begin]).joined() ||
+                          ParallelShare(lines) > 0.8);
     // A polyline may go on past a loop.
     while (chain.begin > 0 && pins.glued[chain.begin]) --chain.begin;
     while (chain.end < all.size() && pins.glued[chain.end]) ++chain.end;

@@ -181,10 +181,7 @@ Region SolidOf(const ToolpathLayer& layer, const Outlines& outlines,
   // Each is taken alone, and a spot as a very short line.
   ToolpathLayer tracks;
   for (Exposure e : outlines.open) {
-    const RecordShape shape = layer.StyleOf(e).shape;
-    if (e.from == e.to && shape != RecordShape::kAny &&
-        shape != RecordShape::kLines)
-      continue;
+    if (e.from == e.to && layer.StyleOf(e).joined()) continue;
     if (e.from == e.to) e.to.x += kDetailMm;
     if (e.power_w > 0) tracks.exposures.push_back(e);
   }

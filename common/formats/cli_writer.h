@@ -8,6 +8,7 @@
 #include <string>
 
 #include "common/formats/records.h"
+#include "common/formats/scan_format.h"
 #include "common/formats/scan_header.h"
 
 namespace meltpath {
@@ -31,6 +32,9 @@ struct CliForm {
 // In mm, unless the source has unknown commands, which may give lengths. Short
 // records get the finest usual unit that reaches all of the build.
 CliForm CliFormOf(const ScanHeader& header, CliEncoding encoding, bool beam);
+inline CliForm CliFormOf(const ScanHeader& header, const ScanFormat& format) {
+  return CliFormOf(header, format.encoding, format.holds.has(Aspect::kBeam));
+}
 // For writing a member of an ILT as it was.
 CliForm CliFormOf(const CliSource& member);
 

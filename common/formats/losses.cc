@@ -110,10 +110,7 @@ class LossCheck {
             const char* more = "") {
     if (has && !format_.holds.has(what)) Lose(what, name, more + Remedy(what));
   }
-  CliForm form() const {
-    return CliFormOf(header_, format_.encoding,
-                     format_.holds.has(Aspect::kBeam));
-  }
+  CliForm form() const { return CliFormOf(header_, format_); }
 
   void CheckExtras() {
     const bool cli = format_.family == ScanFormat::Family::kCli;

@@ -13,10 +13,6 @@
 namespace meltpath {
 namespace {
 
-CliForm FormOf(const ScanFormat& format, const ScanHeader& header) {
-  return CliFormOf(header, format.encoding, format.holds.has(Aspect::kBeam));
-}
-
 // Returns where the table is.
 absl::StatusOr<int64_t> WriteOvf(int64_t table_at, const ScanHeader& header,
                                  const LayerSource& layers,
@@ -38,7 +34,7 @@ absl::StatusOr<int64_t> WriteOvf(int64_t table_at, const ScanHeader& header,
 void AppendScanHeader(const ScanFormat& format, const ScanHeader& header,
                       std::string& out) {
   if (format.family == ScanFormat::Family::kCli)
-    AppendCliHeader(FormOf(format, header), header, out);
+    AppendCliHeader(CliFormOf(header, format), header, out);
   if (format.family == ScanFormat::Family::kTable)
     AppendPathCsvHeader(out, header.source.has_lasers);
   if (format.family == ScanFormat::Family::kTrack)
@@ -50,7 +46,7 @@ void AppendScanLayer(const ScanFormat& format, const ScanHeader& header,
   const std::optional<ToolpathLayer> changed = AsHeld(format, header, layer);
   const ToolpathLayer& held = changed ? *changed : layer;
   if (format.family == ScanFormat::Family::kCli)
-    AppendCliLayer(FormOf(format, header), header, held, out);
+    AppendCliLayer(CliFormOf(header, format), header, held, out);
   if (format.family == ScanFormat::Family::kTable)
     AppendPathCsvLayer(held, out, header.source.has_lasers);
   if (format.family == ScanFormat::Family::kObp) AppendObpLayer(held, out);

@@ -125,10 +125,8 @@ absl::StatusOr<std::set<int>> ReportLayers(const v1::PlanSpec& spec,
 // While planners are upgraded, the old ones can go on with all jobs that they
 // do right.
 std::string Versioned(v1::PlanTask payload, const Build& build) {
-  const bool tracks =
-      Writes(build.spec(), "3dthesis") || Writes(build.spec(), "additivefoam");
-  payload.set_format_version(build.part().file || tracks ? kPlanTaskVersion
-                                                         : 1);
+  payload.set_format_version(
+      build.part().file || WritesTracks(build.spec()) ? kPlanTaskVersion : 1);
   return payload.SerializeAsString();
 }
 
@@ -165,12 +163,8 @@ void AddRanges(const Build& build, const Survey& survey,
 }
 
 // What would stop a file as a whole is best known before any layer is planned.
-absl::Status CheckFiles(const Build& build, const v1::PlanAssembly& assembly,
-                        const TaskContext& context) {
-  MP_ASSIGN_OR_RETURN(
-      const ScanHeader header,
-      HeaderOf(assembly, build.part().file ? &*build.part().file : nullptr,
-               context));
+absl::Status CheckFiles(const Build& build, const TaskContext& context) {
+  MP_ASSIGN_OR_RETURN(const ScanHeader header, HeaderOf(build, context));
   if (!build.spec().strict()) return absl::OkStatus();
   std::set<Loss> losses;
   for (const std::string& name : build.spec().formats())
@@ -209,7 +203,7 @@ absl::StatusOr<v1::TaskOutcome> Split(const Build& build,
   v1::PlanAssembly& assembly = *payload.mutable_assembly();
   assembly = DescribeBuild(build);
   *assembly.mutable_warnings() = outcome.warnings();
-  MP_RETURN_IF_ERROR(CheckFiles(build, assembly, context));
+  MP_RETURN_IF_ERROR(CheckFiles(build, context));
   AddRanges(build, survey, features_per_mm2, report_layers, assembly, outcome);
   AddTask(outcome, 2, "scan files and report", 1 - kRangesWeight)
       .set_payload(Versioned(payload, build));

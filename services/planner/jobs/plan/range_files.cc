@@ -11,15 +11,10 @@ namespace meltpath::planner {
 
 absl::Status RangeFiles::Open(const v1::LayerRange& range, int version) {
   MP_ASSIGN_OR_RETURN(formats_, ScanFormats(build_.spec()));
-  MP_ASSIGN_OR_RETURN(
-      header_,
-      HeaderOf(DescribeBuild(build_),
-               build_.part().file ? &*build_.part().file : nullptr, context_));
+  MP_ASSIGN_OR_RETURN(header_, HeaderOf(build_, context_));
   // The other ranges of such a job may be written already.
   if (version == 1) header_.recoat_s = 0;
-  if (version == 1 && (Writes(build_.spec(), "3dthesis") ||
-                       Writes(build_.spec(), "additivefoam")))
-    header_.top_mm = 0;
+  if (version == 1 && WritesTracks(build_.spec())) header_.top_mm = 0;
   std::vector<std::string_view> pieces;
   for (const ScanFormat& format : formats_) pieces.push_back(format.file);
   if (build_.reorders() && PackedPiece(formats_) == kLayersPiece)

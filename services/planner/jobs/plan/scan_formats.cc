@@ -94,8 +94,18 @@ absl::StatusOr<ScanHeader> HeaderOf(const v1::PlanAssembly& assembly,
   return header;
 }
 
+absl::StatusOr<ScanHeader> HeaderOf(const Build& build,
+                                    const TaskContext& context) {
+  const auto& file = build.part().file;
+  return HeaderOf(DescribeBuild(build), file ? &*file : nullptr, context);
+}
+
 bool Writes(const v1::PlanSpec& spec, std::string_view format) {
   return std::count(spec.formats().begin(), spec.formats().end(), format) > 0;
+}
+
+bool WritesTracks(const v1::PlanSpec& spec) {
+  return Writes(spec, "3dthesis") || Writes(spec, "additivefoam");
 }
 
 std::string ObpFileName(const Build& build, int layer) {

@@ -28,10 +28,16 @@ v1::PlanAssembly DescribeBuild(const Build& build);
 absl::StatusOr<ScanHeader> HeaderOf(const v1::PlanAssembly& assembly,
                                     const v1::SlicedInput* file,
                                     const TaskContext& context);
+// The same for a task that has the build at hand.
+absl::StatusOr<ScanHeader> HeaderOf(const Build& build,
+                                    const TaskContext& context);
+
+bool Writes(const v1::PlanSpec& spec, std::string_view format);
+// Whether it writes a path for 3DThesis or AdditiveFOAM.
+bool WritesTracks(const v1::PlanSpec& spec);
 
 // Open Beam Path has a file for each layer: plan.obp if there is only one, and
 // otherwise such as plan-00012.obp.
-bool Writes(const v1::PlanSpec& spec, std::string_view format);
 std::string ObpFileName(const Build& build, int layer);
 
 }  // namespace meltpath::planner

@@ -12,7 +12,6 @@ from machine import JUMP_SPEED, SPEED, XY, Act, Layer
 
 TRACKS = ("3dthesis", "additivefoam")
 ONE_BEAM = ("obp", "obf", *TRACKS)
-BEAMLESS = ("cli-plain", "cli-binary", "cli-short")
 
 
 @lru_cache(maxsize=1 << 16)
